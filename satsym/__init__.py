@@ -1,0 +1,46 @@
+"""satsym: a symmetry-pruning preprocessor for SAT solvers.
+
+The names below and those of `satsym.linear` are the public interface. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from satsym.api import Pruned, break_symmetries, find_symmetries
+    from satsym.errors import InputError, InputWarning, SolverError
+    from satsym.linear import solve_group_constraint
+    from satsym.statistics import Statistics
+    from satsym.symmetries import Subgroup, Symmetries
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Pruned",
+    "SolverError",
+    "Statistics",
+    "Subgroup",
+    "Symmetries",
+    "break_symmetries",
+    "find_symmetries",
+    "solve_group_constraint",
+]
+
+_HOMES = ("errors", "linear", "statistics", "symmetries", "api")
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that the command can set numpy up before numpy is imported.
+    if name == "linear":
+        return import_module("satsym.linear")
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := import_module(f"satsym.{home}"), name):
+            globals()[name] = getattr(module, name)
+            return globals()[name]
+    raise AttributeError(f"module 'satsym' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "linear"]

@@ -1,0 +1,97 @@
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Ints = NDArray[np.int32]
+_Offsets = NDArray[np.int64]
+
+class _Formula(Protocol):
+    @property
+    def literals(self) -> _Ints: ...
+    @property
+    def starts(self) -> _Offsets: ...
+    @property
+    def bounds(self) -> _Ints: ...
+    @property
+    def points(self) -> int: ...
+
+class Tokeniser:
+    line: int
+    line_start: bool
+    clauses: int
+    open_literals: int
+    def __init__(self, max_variable: int, /) -> None: ...
+    def feed(self, text: bytes, offset: int, /) -> int:
+        """Read from `offset` up to the first token that is cut off or is no literal; return its offset."""
+    def finish(self) -> tuple[_Ints, _Offsets]:
+        """Literals and clause starts. A last clause without its 0 is closed."""
+
+def format_lines(literals: _Ints, starts: _Offsets, /) -> bytes:
+    """One DIMACS line for each range of `starts`."""
+
+def normalise(formula: _Formula, values: NDArray[np.int8], /) -> tuple[_Ints, _Offsets, _Ints]:
+    """Literals, starts and bounds of the formula under `values`: sorted, without repeats or tautologies."""
+
+def group_by_variables(formula: _Formula, /) -> _Ints:
+    """For each clause of a normal formula, the first one with the same variables and bound."""
+
+def rehash(formula: _Formula, colours: NDArray[np.uint64], /) -> NDArray[np.uint64]:
+    """Each literal's colour, refined by those of its clauses and of its negation."""
+
+class Propagator:
+    conflict: bool
+    size: int
+    """The length of the trail."""
+    values: NDArray[np.int8]
+    """A live view: 1, -1 or 0 for each literal."""
+    work: int
+    def __init__(self, formula: _Formula, /) -> None: ...
+    def assign(self, literal: int, /) -> bool:
+        """Set and propagate; False on a conflict."""
+    def undo(self, size: int, /) -> None:
+        """Go back to a size at which there was no conflict."""
+    def pure(self, allowed: NDArray[np.bool_], /) -> _Ints:
+        """Set allowed pure literals until there are none; return them in order."""
+    def since(self, size: int, /) -> _Ints: ...
+    def open_clauses(self, literal: int, /) -> _Ints:
+        """The unsatisfied clauses that hold the literal."""
+    def clause_within(self, literal: int, classes: _Ints, /) -> int:
+        """The shortest clause of this literal whose others are false or unset and of its class, or -1."""
+
+class Verifier:
+    work: int
+    def __init__(self, formula: _Formula, /) -> None: ...
+    def accepts(self, support: _Ints, images: _Ints, /) -> bool:
+        """Is this a permutation that commutes with negation and maps the normal formula onto itself?"""
+
+class Partition:
+    """The coarsest equitable partition of a graph whose first `literals` vertices are paired by negation."""
+
+    work: int
+    def __init__(self, literals: int, colours: NDArray[np.uint64], tails: _Ints, heads: _Ints, /) -> None: ...
+    def individualise(self, vertex: int, /) -> None: ...
+    def backtrack(self, level: int, /) -> None:
+        """Keep only the first `level` individualisations."""
+    def cell(self, vertex: int, /) -> _Ints: ...
+    def smallest(self, part: _Ints, /) -> int:
+        """A vertex of `part` in a smallest cell that is no singleton, or -1."""
+    def colours(self) -> _Ints: ...
+    def parts(self) -> _Ints:
+        """For each vertex its independent part, or -1 if it is alone in its cell."""
+    def match(self, points: _Ints, images: _Ints, part: _Ints, work: int, /) -> tuple[_Ints, _Ints] | None:
+        """Support and images of a likely symmetry with the given images that moves little else of `part`."""
+
+class Orbits:
+    def __init__(self, size: int, /) -> None: ...
+    def join(self, points: _Ints, images: _Ints, /) -> None: ...
+    def least(self, points: _Ints, /) -> _Ints: ...
+
+class Elimination:
+    complete: bool
+    """False if the work ran out; nothing else is then meaningful."""
+    work: int
+    def __init__(self, unknowns: int, entries: _Ints, starts: _Offsets, work: int, /) -> None: ...
+    def pivots(self) -> _Ints: ...
+    def solution(self, free: _Ints, /) -> _Ints:
+        """The unknowns that are 1 in the solution where, of the free ones, exactly these are."""

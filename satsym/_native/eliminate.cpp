@@ -1,0 +1,129 @@
+// Sparse Gaussian elimination over GF(2), for a homogeneous system.
+#include <iterator>
+#include <queue>
+
+#include "arrays.hpp"
+
+namespace {
+
+using Row = std::vector<int32_t>;
+
+class Elimination {
+    std::vector<Row> rows;
+    std::vector<Row> holders;     // for each unknown, the rows that hold it or once did
+    std::vector<int32_t> degree;  // for each unknown, the number of unfinished rows that hold it
+    std::vector<bool> finished;
+    std::vector<std::pair<int32_t, int32_t>> pivots;  // (row, unknown), in the order of elimination
+    Lists users;                                      // for each unknown, the pivots whose row holds it
+    std::vector<bool> pending;
+
+    bool holds(int32_t r, int32_t x) const {
+        return !finished[r] && std::binary_search(rows[r].begin(), rows[r].end(), x);
+    }
+
+    // Least degree first. Among equals the shortest neighbours, so that rows merge in a balanced way.
+    int32_t choose(int32_t r) {
+        std::pair<int32_t, size_t> best{INT32_MAX, 0};
+        int32_t pivot = -1;
+        for (int32_t x : rows[r]) {
+            if (degree[x] > best.first) continue;
+            std::pair<int32_t, size_t> cost{degree[x], 0};
+            work += holders[x].size();
+            for (int32_t s : holders[x]) cost.second += finished[s] ? 0 : rows[s].size();
+            if (cost < best) best = cost, pivot = x;
+        }
+        return pivot;
+    }
+
+    void add(int32_t r, int32_t s) {
+        for (int32_t x : rows[r]) {
+            if (holds(s, x)) degree[x]--;
+            else degree[x]++, holders[x].push_back(s);
+        }
+        Row sum;
+        std::set_symmetric_difference(rows[r].begin(), rows[r].end(), rows[s].begin(), rows[s].end(),
+                                      std::back_inserter(sum));
+        work += 4 * rows[r].size() + rows[s].size() / 4;
+        rows[s] = std::move(sum);
+    }
+
+    void eliminate(int64_t limit) {
+        using Entry = std::pair<size_t, int32_t>;
+        std::priority_queue<Entry, std::vector<Entry>, std::greater<>> shortest;
+        for (size_t r = 0; r < rows.size(); r++) shortest.emplace(rows[r].size(), r);
+        for (; !shortest.empty() && work <= limit;) {
+            auto [size, r] = shortest.top();
+            shortest.pop();
+            if (finished[r] || size != rows[r].size() || !size) continue;
+            int32_t pivot = choose(r);
+            finished[r] = true;
+            pivots.emplace_back(r, pivot);
+            for (int32_t x : rows[r]) degree[x]--;
+            for (int32_t s : Row(std::move(holders[pivot])))
+                if (holds(s, pivot)) add(r, s), shortest.emplace(rows[s].size(), s);
+        }
+        complete = shortest.empty();
+    }
+
+public:
+    bool complete = false;
+    int64_t work = 0;
+
+    Elimination(int32_t unknowns, In<int32_t> entries, In<int64_t> starts, int64_t limit)
+        : rows(starts.size() - 1), holders(unknowns), degree(unknowns), finished(rows.size()) {
+        Unlocked unlocked;
+        for (size_t r = 0; r < rows.size(); r++) {
+            Row sorted(entries.data() + starts(r), entries.data() + starts(r + 1));
+            std::sort(sorted.begin(), sorted.end());
+            for (int32_t x : sorted) {
+                if (!rows[r].empty() && rows[r].back() == x) rows[r].pop_back();
+                else rows[r].push_back(x);
+            }
+            for (int32_t x : rows[r]) holders[x].push_back(int32_t(r)), degree[x]++;
+        }
+        eliminate(limit);
+        holders = {};
+        users.fill(unknowns, [&](auto put) {
+            for (size_t k = 0; k < pivots.size(); k++)
+                for (int32_t x : rows[pivots[k].first])
+                    if (x != pivots[k].second) put(x, int32_t(k));
+        });
+        pending.resize(pivots.size());
+    }
+
+    Out<int32_t> pivot_unknowns() {
+        Row unknowns;
+        for (auto [r, x] : pivots) unknowns.push_back(x);
+        return to_numpy(std::move(unknowns));
+    }
+
+    // Back substitution that visits only the rows which the solution meets.
+    Out<int32_t> solution(In<int32_t> free) {
+        Row ones;
+        std::priority_queue<int32_t> latest;
+        auto set = [&](int32_t x) {
+            ones.push_back(x);
+            for (int32_t k : users[x])
+                if ((pending[k] = !pending[k])) latest.push(k);
+        };
+        for (int32_t x : span(free)) set(x);
+        while (!latest.empty()) {
+            int32_t k = latest.top();
+            latest.pop();
+            if (pending[k]) pending[k] = false, set(pivots[k].second);
+        }
+        std::sort(ones.begin(), ones.end());
+        return to_numpy(std::move(ones));
+    }
+};
+
+}  // namespace
+
+void bind_eliminate(nb::module_ &m) {
+    nb::class_<Elimination>(m, "Elimination")
+        .def(nb::init<int32_t, In<int32_t>, In<int64_t>, int64_t>())
+        .def("pivots", &Elimination::pivot_unknowns)
+        .def("solution", &Elimination::solution)
+        .def_ro("complete", &Elimination::complete)
+        .def_ro("work", &Elimination::work);
+}

@@ -1,0 +1,26 @@
+"""The `c` lines: the group, and each stage's time and yield."""
+
+from collections.abc import Iterator
+
+from satsym import __version__
+from satsym.options import Options
+from satsym.statistics import Statistics, order_in_words
+
+
+def opening(options: Options) -> Iterator[str]:
+    yield f"c satsym {__version__}, strategy {options.strategy}"
+    if options.left_out:
+        yield f"c left out, because a proof cannot certify them: {', '.join(options.left_out)}"
+
+
+def stages(statistics: Statistics, already: int = 0) -> Iterator[str]:
+    for name, seconds in list(statistics.seconds.items())[already:]:
+        yield f"c {name:<10}{seconds:7.2f} s  {statistics.yields.get(name, '')}".rstrip()
+
+
+def preprocessing(statistics: Statistics) -> Iterator[str]:
+    yield from stages(statistics)
+    if "simplify" in statistics.seconds:
+        yield f"c group order {order_in_words(statistics.group_order, statistics.group_complete)}"
+    if "empty" in statistics.clauses:
+        yield "c refuted by preprocessing"

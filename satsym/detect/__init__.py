@@ -1,0 +1,1 @@
+"""Finding symmetries: guess or search, then verify."""

@@ -1,0 +1,77 @@
+"""A formula's group, as a product of independent parts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from satsym import _native
+from satsym.arrays import Flags, Ints, ints
+from satsym.budget import CALL, Budget
+from satsym.detect.graph import Graph, hashed_colours
+from satsym.detect.guess import Found, guess
+from satsym.detect.search import search
+from satsym.formula.formula import Formula
+from satsym.groups.permutation import Permutation, identity
+
+_DENSE_ENTRIES = 1 << 25
+
+
+@dataclass(frozen=True)
+class Part:
+    """Verified generators on points 0, 1, ..., where point i is ``literals[i]`` and i ^ 1 is its negation."""
+
+    literals: Ints
+    generators: list[Permutation]
+
+    def dense(self) -> Ints:
+        """The generators as a matrix, or as many of them as fit in reasonable memory."""
+        chosen = self.generators[: max(1, _DENSE_ENTRIES // len(self.literals))]
+        matrix = np.tile(identity(len(self.literals)), (len(chosen), 1))
+        for row, g in zip(matrix, chosen, strict=True):
+            row[g.support] = g.images
+        return matrix
+
+
+@dataclass(frozen=True)
+class Group:
+    parts: list[Part]
+    order: int
+    complete: bool
+    """If False, the work ran out: the parts hold a subgroup, and `order` is a lower bound."""
+
+
+def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = True) -> Group:
+    """The symmetries of a normalised formula that move no frozen or unused variable."""
+    colours, movable = hashed_colours(formula, frozen, budget)
+    if not movable.any():
+        return Group([], 1, True)
+    graph = Graph(formula, colours, movable, budget)
+    orbits = _native.Orbits(len(graph.names))
+    parts, orders, complete = [], [], True
+    for vertices in graph.parts():
+        if not budget.spend(40 * CALL):
+            complete = False
+            break
+        found = guess(graph, vertices, orbits, budget) if guessing else Found(complete=False)
+        if not found.complete and budget:
+            found = _better(found, search(graph, vertices, budget.share(0.7)))
+        if found.generators:
+            parts.append(_part(graph.names, found.generators))
+        orders.append(found.order)
+        complete &= found.complete
+    return Group(parts, math.prod(orders), complete)
+
+
+def _better(guessed: Found, searched: Found) -> Found:
+    """Guessed generators are sparser, so they stay unless the search found a larger group."""
+    if searched.complete and searched.order == guessed.order:
+        return Found(guessed.generators, guessed.order, True)
+    generators = guessed.generators + searched.generators
+    return Found(generators, max(guessed.order, searched.order), searched.complete)
+
+
+def _part(names: Ints, generators: list[Permutation]) -> Part:
+    support = np.unique(np.concatenate([g.support for g in generators]))
+    local = [Permutation(ints(support.searchsorted(g.support)), ints(support.searchsorted(g.images))) for g in generators]
+    return Part(names[support], local)

@@ -1,0 +1,147 @@
+"""Generators by guessing, without a search tree.
+
+Individualise literals until the part is discrete. Then go back up, and guess for each base point that its cell
+is its orbit. In groups of regular shape (rows, matrices, graphs, cubes) every such guess verifies, which also
+proves the group's order. Cells of sizes n, n - 1, ..., 2 inside one another suggest a symmetric group: a swap
+and a long cycle then give all its swaps. Anders, Brenner and Rattan (SAT 2024) read shapes off cell sizes so.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from satsym import _native
+from satsym.arrays import Ints, ints
+from satsym.budget import CALL, Budget
+from satsym.detect.graph import Graph
+from satsym.groups.permutation import Permutation
+
+_LONG_RUN = 4
+_FAILURES = 4
+"""How many wrong guesses at one base point end the guessing there."""
+
+
+@dataclass
+class Found:
+    """Verified generators on the graph's literal vertices."""
+
+    generators: list[Permutation] = field(default_factory=list)
+    order: int = 1
+    complete: bool = True
+    """If False, the group may be larger and `order` is a lower bound."""
+
+
+def guess(graph: Graph, part: Ints, orbits: _native.Orbits, budget: Budget) -> Found:
+    return _Guess(graph, part, orbits, budget).run()
+
+
+class _Guess:
+    def __init__(self, graph: Graph, part: Ints, orbits: _native.Orbits, budget: Budget) -> None:
+        self.graph, self.partition, self.part = graph, graph.partition, part
+        self.orbits, self.budget = orbits, budget
+        self.found = Found()
+        self.base: list[int] = []
+        self.run_starts: list[int] = []
+        """For each level, the first one of the nested cells that it belongs to."""
+
+    def run(self) -> Found:
+        self.descend()
+        level = len(self.base)
+        while level and self.spend():
+            level = self.symmetric_run(level) if self.ends_a_run(level) else self.single(level - 1)
+        self.found.complete &= level == 0
+        self.partition.backtrack(0)
+        self.found.generators.reverse()
+        return self.found
+
+    def spend(self, calls: int = 4) -> bool:
+        self.budget.spend(calls * CALL)
+        return self.graph.charge(self.budget)
+
+    def descend(self) -> None:
+        point = self.partition.smallest(self.part)
+        start, share = 0, self.budget.share(0.5)
+        while point >= 0:
+            if not (self.graph.charge(share) and share.spend(4 * CALL)):
+                self.found.complete = False
+                return
+            cell = self.partition.cell(point)
+            self.partition.individualise(point)
+            self.base.append(point)
+            self.run_starts.append(start)
+            point = int(cell[1] if cell[0] == point else cell[0])
+            if len(cell) == 2 or len(self.partition.cell(point)) < len(cell) - 1:
+                point, start = self.partition.smallest(self.part), len(self.base)
+
+    def ends_a_run(self, level: int) -> bool:
+        start = self.run_starts[level - 1]
+        return level - start >= _LONG_RUN and self.run_starts[level : level + 1] != [start]
+
+    def match(self, points: list[int], images: list[int]) -> Permutation | None:
+        matched = self.partition.match(ints(points), ints(images), self.part, self.budget.left)
+        self.spend(12)
+        if matched and self.graph.is_symmetry(g := Permutation(*matched), self.budget):
+            return g
+        return None
+
+    def keep(self, g: Permutation) -> None:
+        self.found.generators.append(g)
+        self.orbits.join(*g)
+
+    def symmetric_run(self, end: int) -> int:
+        """Guess that the nested cells above `end` are permuted in every way. Returns the next level."""
+        start = self.run_starts[end - 1]
+        self.partition.backtrack(start)
+        run = self.base[start:end]
+        run += sorted(set(self.partition.cell(run[0]).tolist()) - set(run))
+        swap = self.match(run, [run[1], run[0], *run[2:]]) if len(run) == end - start + 1 else None
+        cycle = swap and self.match(run, [*run[1:], run[0]])
+        if not (swap and cycle):
+            for point in self.base[start : end - 1]:
+                self.partition.individualise(point)
+            return self.single(end - 1)
+        shift, swaps = cycle.dense(len(self.graph.names)), [swap]
+        self.budget.spend(len(shift) // 8)
+        while len(swaps) < end - start and self.spend(8):
+            if not self.graph.is_symmetry(swap := swaps[-1].renamed(shift), self.budget):
+                break
+            swaps.append(swap)
+        self.found.complete &= len(swaps) == end - start
+        for objects, swap in enumerate(reversed(swaps), 2):
+            self.keep(swap)
+            self.found.order *= objects
+        return start
+
+    def single(self, level: int) -> int:
+        """Guess that one base point's cell is its orbit. Returns the next level."""
+        self.partition.backtrack(level)
+        point = self.base[level]
+        cell = self.partition.cell(point)
+        targets = self.targets(point, cell, level)
+        failed: list[int] = []
+        while True:
+            least = self.orbits.least(targets)
+            unseen = least != least[0]
+            for index in failed:
+                unseen &= least != least[index]
+            if not unseen.any() or len(failed) == _FAILURES or not self.budget.spend(12 * CALL + len(least)):
+                break
+            index = int(np.argmax(unseen))
+            if g := self.match([point], [targets[index]]):
+                self.keep(g)
+            else:
+                failed.append(index)
+        reached = int((least == least[0]).sum())
+        self.found.order *= reached
+        self.found.complete &= reached == len(cell)
+        return level
+
+    def targets(self, point: int, cell: Ints, level: int) -> Ints:
+        """The cell, from the point outwards. Near images give the sparse swaps that structures are built from."""
+        if len(cell) == 2:
+            return cell if cell[0] == point else cell[::-1].copy()
+        _, suborbit, sizes = np.unique(self.orbits.least(cell), return_inverse=True, return_counts=True)
+        rank = {later: i for i, later in enumerate(self.base[level : level + _LONG_RUN])}
+        nearness = [rank.get(v, _LONG_RUN) for v in cell.tolist()]
+        self.budget.spend(20 * (CALL + len(cell)))
+        return cell[np.lexsort((nearness, sizes[suborbit]))]

@@ -1,0 +1,125 @@
+"""Generators by search: nauty for small graphs, bliss for the others."""
+
+import math
+from collections.abc import Callable, Iterator
+from random import Random
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satsym.arrays import Ints, classes, ints, ranges
+from satsym.budget import CALL, Budget
+from satsym.detect.graph import Graph, Subgraph
+from satsym.detect.guess import Found
+from satsym.groups.permutation import Permutation
+from satsym.groups.stabiliser import order_of
+
+NAUTY_VERTICES = 512
+"""pynauty is dense and cannot be interrupted, so it gets only graphs this small."""
+
+_Report = Callable[[NDArray[Any]], None]
+
+
+def search(graph: Graph, part: Ints, budget: Budget) -> Found:
+    full = graph.subgraph(part, budget)
+    found = Found(complete=False)
+    for candidate in _candidates(full, budget):
+        found = _verified(graph, part, candidate, budget)
+        # The literal graph has every symmetry of the formula. If it has no others, the groups are the same.
+        if found.complete or not budget:
+            break
+    return found
+
+
+def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget) -> Found:
+    found = Found()
+
+    def report(images: NDArray[Any]) -> None:
+        g = Permutation.of(ints(images[: len(part)])).renamed(part)
+        budget.spend(12 * CALL + len(images))
+        if graph.is_symmetry(g, budget):
+            found.generators.append(g)
+        else:
+            found.complete = False
+
+    order = (_nauty if len(candidate.colours) <= NAUTY_VERTICES else _bliss)(candidate, report, budget)
+    found.complete &= order is not None
+    found.order = order if order and found.complete else 1 + bool(found.generators)
+    found.generators.reverse()
+    return found
+
+
+def _candidates(full: Subgraph, budget: Budget) -> Iterator[Subgraph]:
+    """The graphs to try, cheapest first."""
+    if full.literals <= NAUTY_VERTICES < len(full.colours) and (small := _literal_graph(full, budget)):
+        yield small
+    yield _with_negation(full)
+
+
+def _with_negation(graph: Subgraph) -> Subgraph:
+    """Join x and -x through a vertex of their own, so that no binary clause passes for a negation."""
+    literals = np.arange(graph.literals)
+    return Subgraph(
+        graph.literals,
+        ints(np.concatenate((graph.colours, np.full(graph.literals // 2, graph.colours.max() + 1)))),
+        ints(np.concatenate((graph.tails, literals))),
+        ints(np.concatenate((graph.heads, len(graph.colours) + literals // 2))),
+    )
+
+
+def _literal_graph(full: Subgraph, budget: Budget) -> Subgraph | None:
+    """The literals alone, joined where they share a clause."""
+    n = full.literals
+    binary = full.heads < n
+    members, sizes = full.tails[~binary], np.unique(full.heads[~binary], return_counts=True)[1]
+    cost = 4 * int((sizes * sizes).sum()) + 8 * n * n
+    if cost > budget.left // 2:
+        return None
+    budget.spend(cost)
+    others = members[ranges(np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes))]
+    shared = np.concatenate((np.repeat(members, np.repeat(sizes, sizes)) * n + others, full.tails[binary] * n + full.heads[binary]))
+    weights = np.triu(np.bincount(shared, minlength=n * n).reshape(n, n), 1)
+    values, counts = np.unique(weights[weights > 0], return_counts=True)
+    if len(values) > 1 and counts.sum() > n * n // 8:
+        weights[weights == values[np.argmax(counts)]] = 0
+    weights[np.arange(0, n, 2), np.arange(1, n, 2)] = 1
+    tails, heads = np.nonzero(weights)
+    return Subgraph(n, full.colours[:n], ints(tails), ints(heads))
+
+
+def _nauty(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
+    import pynauty
+
+    size = len(graph.colours)
+    neighbours: dict[int, list[int]] = {v: [] for v in range(size)}
+    for tail, head in zip(graph.tails.tolist(), graph.heads.tolist(), strict=True):
+        neighbours[tail].append(head)
+    cells = [set(cell.tolist()) for cell in classes(graph.colours)]
+    generators, mantissa, exponent, _, _ = pynauty.autgrp(pynauty.Graph(size, False, neighbours, cells))
+    budget.spend(40 * CALL + 50 * len(graph.tails) + size * size * (1 + len(generators)))
+    for images in generators:
+        report(np.array(images))
+    if not exponent:
+        return round(mantissa)
+    # nauty has rounded the order. A stabiliser chain gives a divisor of it, and so the order if the two agree.
+    order = order_of(ints(generators)[:, : graph.literals], Random(0), budget)
+    return order if math.isclose(math.log10(order), math.log10(mantissa) + exponent, abs_tol=0.1) else None
+
+
+def _bliss(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
+    """Returns the group's order, or None if the budget ran out first."""
+    size = len(graph.colours) + len(graph.tails)
+    if 60 * size > budget.left:
+        return None
+    import pybliss
+
+    budget.spend(40 * size)
+    searched, stats = pybliss.Graph(), pybliss.Stats()
+    for colour in graph.colours.tolist():
+        searched.add_vertex(colour)
+    for tail, head in zip(graph.tails.tolist(), graph.heads.tolist(), strict=True):
+        searched.add_edge(tail, head)
+    searched.set_splitting_heuristic(pybliss.Graph.SplittingHeuristic.shs_fs)
+    searched.find_automorphisms(stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8))
+    return stats.group_size if budget else None

@@ -1,0 +1,1 @@
+"""Formulas as flat arrays: reading, writing and propagation."""

@@ -1,0 +1,115 @@
+"""The one representation of a formula.
+
+Inside satsym, variable v has the literals 2v and 2v + 1, so negation is ``^ 1`` and a literal indexes an array.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from satsym import _native
+from satsym.arrays import Flags, Ints, Offsets, ints, offsets, ranges
+
+MAX_VARIABLE = 2**27
+"""The largest variable that an input may name."""
+
+_BATCH = 1 << 16
+
+
+def from_dimacs(literals: ArrayLike) -> Ints:
+    signed = ints(literals)
+    return ints(2 * np.abs(signed) + (signed < 0))
+
+
+def to_dimacs(literals: NDArray[Any]) -> Ints:
+    return ints((literals >> 1) * (1 - 2 * (literals & 1)))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Constraints "at least ``bounds[c]`` of ``literals[starts[c]:starts[c + 1]]``". A clause has bound 1."""
+
+    variables: int
+    literals: Ints
+    starts: Offsets
+    bounds: Ints
+
+    @staticmethod
+    def of_clauses(variables: int, literals: Ints, starts: Offsets) -> "Formula":
+        return Formula(variables, literals, starts, np.ones(len(starts) - 1, np.int32))
+
+    @staticmethod
+    def of_lists(variables: int, clauses: Sequence[Sequence[int]]) -> "Formula":
+        """From clauses that already use the inner literals."""
+        starts = offsets([len(clause) for clause in clauses])
+        literals = np.fromiter(chain.from_iterable(clauses), np.int32, starts[-1])
+        return Formula.of_clauses(variables, literals, starts)
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    def __getitem__(self, clause: int) -> Ints:
+        return self.literals[self.starts[clause] : self.starts[clause + 1]]
+
+    def __add__(self, other: "Formula") -> "Formula":
+        return Formula(
+            max(self.variables, other.variables),
+            np.concatenate((self.literals, other.literals)),
+            np.concatenate((self.starts, other.starts[1:] + self.starts[-1])),
+            np.concatenate((self.bounds, other.bounds)),
+        )
+
+    @property
+    def points(self) -> int:
+        """The length of an array that is indexed by literals."""
+        return 2 * self.variables + 2
+
+    @property
+    def sizes(self) -> Offsets:
+        return np.diff(self.starts)
+
+    def occurrences(self) -> Offsets:
+        counts = np.zeros(self.points, np.int64)
+        np.add.at(counts, self.literals, 1)
+        return counts
+
+    def totals(self, values: NDArray[Any]) -> NDArray[Any]:
+        """For each clause, the sum of its literals' values."""
+        kind = np.int32 if values.dtype == np.bool_ else values.dtype
+        sums = np.zeros(len(self.literals) + 1, kind)
+        np.cumsum(values[self.literals], dtype=kind, out=sums[1:])
+        return np.diff(sums[self.starts])
+
+    def is_satisfied_by(self, true: Flags) -> bool:
+        return bool(np.all(self.totals(true) >= self.bounds))
+
+    def select(self, chosen: Flags) -> "Formula":
+        if chosen.all():
+            return self
+        sizes = self.sizes[chosen]
+        literals = self.literals[ranges(self.starts[:-1][chosen], sizes)]
+        return Formula(self.variables, literals, offsets(sizes), self.bounds[chosen])
+
+    def renamed(self, variables: int, names: Ints) -> "Formula":
+        return Formula(variables, names[self.literals], self.starts, self.bounds)
+
+    def normalised(self, values: NDArray[np.int8] | None = None) -> "Formula":
+        """What is left under an assignment, sorted and without the repeats and tautologies that hide symmetry."""
+        if values is None:
+            values = np.zeros(self.points, np.int8)
+        return Formula(self.variables, *_native.normalise(self, values))
+
+    def batches(self) -> Iterator[Offsets]:
+        """Slices of `starts`, few enough clauses at a time to convert in little memory."""
+        for first in range(0, len(self), _BATCH):
+            yield self.starts[first : first + _BATCH + 1]
+
+    def lists(self) -> Iterator[list[int]]:
+        """The clauses as lists of DIMACS literals."""
+        for starts in self.batches():
+            flat = to_dimacs(self.literals[starts[0] : starts[-1]]).tolist()
+            yield from (flat[a:b] for a, b in pairwise((starts - starts[0]).tolist()))

@@ -1,0 +1,34 @@
+"""Dense variable numbers, so that memory follows the variables in use and not the largest name."""
+
+import numpy as np
+
+from satsym.arrays import Flags, Ints, ints
+from satsym.formula.formula import Formula
+
+
+class Numbering:
+    """A formula renumbered without gaps, and the way back. The order of the variables is kept."""
+
+    def __init__(self, formula: Formula) -> None:
+        used = np.zeros(formula.variables + 1, np.bool_)
+        used[formula.literals >> 1] = True
+        used[0] = True
+        self._variables = ints(np.flatnonzero(used))
+        self._declared = formula.variables
+        self.names: Ints = ints((2 * self._variables[:, None] + np.arange(2)).ravel())
+        """The outer literal of each dense one."""
+        self.formula = formula
+        if len(self._variables) < len(used):
+            dense = np.zeros(formula.points, np.int32)
+            dense[self.names] = np.arange(len(self.names))
+            self.formula = formula.renamed(len(self._variables) - 1, dense)
+
+    def flags(self, variables: Ints) -> Flags:
+        """For each dense literal, whether its variable is one of these outer ones."""
+        return np.repeat(np.isin(self._variables, variables), 2)
+
+    def restore(self, dense: Formula) -> Formula:
+        """The formula under the outer names. Variables that are new follow all declared ones."""
+        variables = self._declared + dense.variables - self.formula.variables
+        new = np.arange(2 * self._declared + 2, 2 * variables + 2)
+        return dense.renamed(variables, ints(np.concatenate((self.names, new))))

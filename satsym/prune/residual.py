@@ -1,0 +1,64 @@
+"""The formula as it stands: a normalised clause set and the literals that have been fixed on it."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satsym import _native
+from satsym.arrays import Flags, Ints
+from satsym.budget import Budget
+from satsym.formula.formula import Formula
+from satsym.groups.permutation import identity
+from satsym.groups.stabiliser import without_repeats
+from satsym.prune.step import Step, Witness, units
+
+
+class Residual:
+    def __init__(self, formula: Formula, frozen: Flags) -> None:
+        self.formula, self.frozen = formula, frozen
+        self.trail = _native.Propagator(formula)
+        self.values = self.trail.values
+        self._movable = ~frozen
+        self._charged = 0
+
+    def charge(self, budget: Budget) -> bool:
+        """Charge for the propagation since the last call; return whether any budget is left."""
+        work, self._charged = self.trail.work - self._charged, self.trail.work
+        return budget.spend(work)
+
+    def assign(self, literals: Ints) -> bool:
+        return all(map(self.trail.assign, literals.tolist()))
+
+    def apply(self, step: Step) -> None:
+        if step.clauses.shape[1] == 1:
+            self.assign(step.clauses[:, 0])
+
+    def implied(self, literal: int) -> Ints | None:
+        """What propagation makes of the literal, or None if that is a conflict."""
+        mark = self.trail.size
+        implied = self.trail.since(mark) if self.trail.assign(literal) else None
+        self.trail.undo(mark)
+        return implied
+
+    def pure_literals(self) -> Step:
+        """Set the pure literals. They were fixed by a rule that no symmetry notices."""
+        return Step("pure", units(self.trail.pure(self._movable)), lambda _: Witness())
+
+    def reduced(self) -> Formula:
+        return self.formula.normalised(self.values) if self.trail.size else self.formula
+
+    def surviving(self, literals: Ints, generators: Ints) -> Ints:
+        """The generators that map the fixed literals onto themselves, cut down to the unset ones."""
+        values = self.values[literals]
+        kept = generators[(values[generators] == values).all(axis=1)]
+        return without_repeats(np.where(values == 0, kept, identity(len(literals))))
+
+    @cached_property
+    def pressure(self) -> NDArray[np.float64]:
+        """How strongly the clauses ask for each literal: the score of Jeroslow and Wang."""
+        formula = self.formula
+        sizes = formula.sizes
+        weights = np.repeat(np.exp2(-np.minimum(sizes / formula.bounds, 30)), sizes)
+        # Rounding keeps the order of the additions out of the comparisons.
+        return np.bincount(formula.literals, weights, formula.points).astype(np.float32).astype(np.float64)

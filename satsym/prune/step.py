@@ -1,0 +1,34 @@
+"""What a rule returns."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from satsym.arrays import Ints, ints
+from satsym.groups.permutation import Permutation
+
+
+class Witness(NamedTuple):
+    """How to repair a model that violates a clause: apply the symmetry, then make some literals true.
+
+    The clause's first literal is always made true; `true` holds the others.
+    """
+
+    symmetry: Permutation | None = None
+    true: tuple[int, ...] = ()
+
+
+class Step(NamedTuple):
+    """Clauses of equal length, one in each row. Each may rest on those before it."""
+
+    rule: str
+    clauses: Ints
+    witness: Callable[[int], Witness] | None = None
+    """The witness of a row, made only for a proof. None for what propagation shows, and for lex and MMC."""
+    lemma: bool = False
+    """Needed by a proof, but satisfied by the units that follow and so left out of the output."""
+
+
+def units(literals: ArrayLike) -> Ints:
+    return ints(literals).reshape(-1, 1)

@@ -1,0 +1,39 @@
+"""The fixing rules on one part, in the order that gains most."""
+
+from collections.abc import Iterator
+from random import Random
+
+from satsym.arrays import Ints
+from satsym.budget import Budget
+from satsym.groups.structure import Structure
+from satsym.prune.fixing import fix_orbits
+from satsym.prune.orbitopal import plan_orbitopal
+from satsym.prune.residual import Residual
+from satsym.prune.step import Step
+import os
+_LEAST_GAIN = int(os.environ.get("GAIN", 4))
+"""A unit that propagates less than this costs more symmetry than it is worth, if lex-leader clauses follow."""
+
+
+def fix_part(
+    residual: Residual, literals: Ints, structure: Structure, rules: frozenset[str], random: Random, budget: Budget
+) -> Iterator[Step]:
+    """The caller applies each step as it comes."""
+    least_gain = _LEAST_GAIN if "lex" in rules else 1
+    if "orbitopal" in rules:
+        plans = []
+        for group in structure.symmetric:
+            if budget:
+                plans.append((plan_orbitopal(residual, literals, group, rules, budget.share(0.5)), group))
+                if plans[-1][0].gain == residual.formula.points:
+                    break
+        plans = sorted((p for p in plans if p[0].gain >= least_gain), key=lambda p: -p[0].gain)
+        if plans:
+            yield from plans[0][0].steps
+            for _, group in plans[1:]:
+                if budget and not residual.trail.conflict:
+                    plan = plan_orbitopal(residual, literals, group, rules, budget.share(0.5))
+                    yield from plan.steps if plan.gain >= least_gain else ()
+            return
+    if rules & {"negation", "clausal", "cut"}:
+        yield from fix_orbits(residual, literals, structure.generators(), rules, least_gain, random, budget)

@@ -1,0 +1,1 @@
+"""Solving with PySAT, in processes that can be stopped."""

@@ -1,0 +1,68 @@
+"""One call of a PySAT solver, with every workaround that it needs."""
+
+from collections.abc import Callable
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from satsym.arrays import Flags
+from satsym.formula.formula import Formula, from_dimacs
+from satsym.formula.numbering import Numbering
+from satsym.solve.solvers import PROOF_LOGGERS
+
+
+def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Flags | None:
+    """For each literal whether it is true in a model, or None if there is no model.
+
+    The solver is not freed, which would take long, and a proof must be open for reading too. Use a worker.
+    """
+    from pysat.solvers import Solver
+
+    # Some solvers crash on the empty formula or the empty clause.
+    if not formula.sizes.all():
+        if proof:
+            proof.write(b"0\n")
+        return None
+    true = np.zeros(formula.points, np.bool_)
+    true[1::2] = True
+    if not len(formula):
+        return true
+    # A solver's memory follows the largest variable, but a proof has to use the input's names.
+    numbering = None if proof else Numbering(formula)
+    solver = Solver(name=name)
+    _kept.append(solver)
+    flush = _stream_proof(name, solver.solver, proof) if proof else None
+    add_clause = solver.solver.add_clause
+    for clause in (numbering.formula if numbering else formula).lists():
+        add_clause(clause)
+    if not solver.solve():
+        if flush:
+            flush()
+        return None
+    model = from_dimacs(solver.get_model())
+    model = numbering.names[model[model < len(numbering.names)]] if numbering else model[model < len(true)]
+    true[model], true[model ^ 1] = True, False
+    return true
+
+
+_kept: list[object] = []
+
+
+def _stream_proof(name: str, solver: Any, proof: BinaryIO) -> Callable[[], None]:
+    """PySAT's own `get_proof` holds the whole proof in memory, so this goes beneath it."""
+    import pysolvers
+
+    prefix, attribute = PROOF_LOGGERS[name]
+    handle = getattr(solver, attribute)
+    if attribute == "cadical":
+        getattr(pysolvers, f"{prefix}_set")(handle, "binary", 0)
+    proof.flush()
+    stream = getattr(pysolvers, f"{prefix}_tracepr")(handle, proof)
+    _kept.append(stream)
+
+    def flush() -> None:
+        pysolvers.flushpr(stream)
+        # A solver that meets a conflict while it loads clauses may log nothing.
+        proof.write(b"0\n")
+
+    return flush

@@ -1,0 +1,35 @@
+"""Which of PySAT's solvers can do what."""
+
+from satsym.errors import SolverError
+
+DEFAULT = "kissat404"
+DEFAULT_WITH_PROOF = "cadical195"
+
+PROOF_LOGGERS = {
+    # name: (prefix of its functions in pysolvers, attribute that holds its handle)
+    "cadical153": ("cadical153", "cadical"),
+    "cadical195": ("cadical195", "cadical"),
+    "cadical300": ("cadical300", "cadical"),
+    "glucose3": ("glucose3", "glucose"),
+    "glucose4": ("glucose41", "glucose"),
+    "glucose42": ("glucose421", "glucose"),
+    "maplechrono": ("maplechrono", "maplesat"),
+}
+"""The solvers whose DRAT proofs stream as text and pass checking. MapleSat's, for one, do not."""
+
+
+def choose_solver(name: str | None, *, proof: bool = False) -> str:
+    """PySAT's full name for a solver that can do the job."""
+    if name is None:
+        return DEFAULT_WITH_PROOF if proof else DEFAULT
+    from pysat import solvers
+
+    aliases = {full: names for full, names in vars(solvers.SolverNames).items() if not full.startswith("_")}
+    full = next((full for full, names in aliases.items() if name.lower() in (full, *names)), None)
+    if full is None:
+        raise SolverError(f"unknown solver {name!r}; choose from {', '.join(aliases)}")
+    if full == "cryptosat" and not solvers.cms_present:
+        raise SolverError(f"the solver {name!r} needs the package pycryptosat, which is not installed")
+    if proof and full not in PROOF_LOGGERS:
+        raise SolverError(f"the solver {name!r} cannot log a proof; choose from {', '.join(PROOF_LOGGERS)}")
+    return full if full in aliases[full] else str(aliases[full][-1])

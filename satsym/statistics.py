@@ -1,0 +1,66 @@
+"""What preprocessing did and how long it took."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from satsym.formula.formula import Formula
+
+
+@dataclass
+class Statistics:
+    """What preprocessing found and added."""
+
+    group_order: int = field(default=1, repr=False)
+    """The order of the group of the simplified formula."""
+    group_complete: bool = False
+    """If False, the search was cut short or not needed, and `group_order` is a lower bound."""
+    clauses: dict[str, int] = field(default_factory=dict)
+    """How many clauses each rule added."""
+    variables: int = 0
+    """How many variables were added."""
+    seconds: dict[str, float] = field(default_factory=dict)
+    """The time of each stage."""
+    yields: dict[str, str] = field(default_factory=dict)
+    """What each stage produced, in words for people."""
+
+
+def order_in_words(order: int, complete: bool) -> str:
+    """Orders overflow a float, and even the digits that Python will print.
+
+    >>> order_in_words(720, True), order_in_words(2**50001, False)
+    ('720', 'at least 6.322e15051')
+    """
+    text = str(order) if order < 10**18 else f"{10 ** (math.log10(order) % 1):.3f}e{int(math.log10(order))}"
+    return text if complete else f"at least {text}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+class Stopwatch:
+    """Times the stages, and tells an observer when one starts."""
+
+    def __init__(self, observer: Callable[[str], None] = lambda _: None) -> None:
+        self.statistics = Statistics()
+        self._observer = observer
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        self._observer(name)
+        start, seconds = time.perf_counter(), self.statistics.seconds
+        yield
+        seconds[name] = seconds.get(name, 0) + time.perf_counter() - start
+
+    def note(self, name: str, text: str) -> None:
+        """Say what a stage yielded. Of several rounds, the first is the one that describes the input."""
+        self.statistics.yields.setdefault(name, text)
+
+    def read(self, read: Callable[[], Formula]) -> Formula:
+        with self.stage("read"):
+            formula = read()
+        self.note("read", f"{counted(formula.variables, 'variable')}, {counted(len(formula), 'clause')}")
+        return formula
