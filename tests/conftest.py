@@ -1,0 +1,30 @@
+import resource
+import subprocess
+import sys
+
+import pytest
+
+SATSYM = [sys.executable, "-m", "satsym"]
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the command line in the test's own directory. No run may end in a traceback."""
+
+    def run(*arguments, input="", file_size_limit=None):
+        def limit():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (file_size_limit, file_size_limit))
+
+        done = subprocess.run(
+            [*SATSYM, *map(str, arguments)],
+            input=input,
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            timeout=120,
+            preexec_fn=limit if file_size_limit else None,
+        )
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

@@ -1,0 +1,149 @@
+"""Proofs, checked line by line by a checker that shares no code with satsym, and by dsr-trim where it is."""
+
+import shutil
+import subprocess
+from collections import Counter
+from random import Random
+
+import pytest
+from oracles import satisfiable
+from planted import dimacs, pigeonhole, planted, shuffled
+from sr_checker import RejectedError, check, parse
+
+import satsym
+from satsym.options import RULES
+from satsym.solve.solvers import PROOF_LOGGERS
+
+CERTIFIED = ["flips", "orbitopal", "negation", "clausal", "cut"]
+needs_dsr_trim = pytest.mark.skipif(not shutil.which("dsr-trim"), reason="dsr-trim is not on PATH")
+
+
+def certified(clauses, tmp_path, frozen=(), **options):
+    result = satsym.break_symmetries(clauses, frozen, proof=tmp_path / "p.dsr", **options)
+    return result, (tmp_path / "p.dsr").read_text()
+
+
+def is_long(line):
+    """Whether the witness is no involution: only those show a substitution in the wrong direction."""
+    _, witness = parse([int(token) for token in line.split()[:-1]])
+    literal = {x: y for x, y in witness.items() if not isinstance(y, bool)}
+    return any(literal.get(y, x) != x for x, y in literal.items())
+
+
+def dsr_trim(*arguments):
+    return subprocess.run(["dsr-trim", *arguments], capture_output=True, text=True, timeout=60).stdout
+
+
+@pytest.mark.parametrize("rule", [*CERTIFIED, None])
+def test_every_line_is_redundant(rule, tmp_path):
+    others = set(CERTIFIED) - {rule} if rule else ()
+    seen = Counter()
+    for seed in range(4000, 4240):
+        clauses, frozen = planted(seed)
+        result, proof = certified(clauses, tmp_path, frozen, without=others, seed=seed)
+        assert set(map(frozenset, result.clauses)) <= set(check(clauses, proof)), f"seed {seed}"
+        assert not {"lex", "mmc"} & result.statistics.clauses.keys()
+        if rule in result.statistics.clauses or (not rule and result.added):
+            seen["satisfiable" if satisfiable(clauses) else "unsatisfiable"] += 1
+            seen["long"] += any(map(is_long, proof.splitlines()))
+    assert seen["satisfiable"] > 5 and seen["unsatisfiable"] > 0
+    assert seen["long"] > 0 or rule in ("flips", "orbitopal")
+
+
+@pytest.mark.parametrize(("pigeons", "holes", "capacity"), [(5, 4, 1), (4, 4, 1), (7, 3, 2), (6, 3, 2), (7, 2, 3)])
+@pytest.mark.parametrize("without", [(), ("at-most-one",)])
+def test_pigeons_with_and_without_strengthening(pigeons, holes, capacity, without, tmp_path):
+    clauses = shuffled(pigeonhole(pigeons, holes, capacity), Random(1))
+    result, proof = certified(clauses, tmp_path, without=without)
+    assert "orbitopal" in result.statistics.clauses
+    assert (frozenset() in check(clauses, proof)) == (pigeons > holes * capacity)
+
+
+def test_corrupted_proofs_are_rejected(tmp_path):
+    clauses = pigeonhole(5, 4)
+    lines = certified(clauses, tmp_path)[1].splitlines()
+    first = lines[0].split()
+    for corrupted in (
+        [" ".join([*first[:-3], "0"]), *lines[1:]],
+        [" ".join([*first[:-2], str(-int(first[-2])), "0"]), *lines[1:]],
+        [f"{first[0]} 0", *lines[1:]],
+        [lines[0], lines[-1]],
+        lines[1:],
+        [lines[0].removesuffix(" 0"), *lines[1:]],
+    ):
+        with pytest.raises(RejectedError):
+            check(clauses, "\n".join(corrupted))
+
+
+def test_the_checker_sees_a_witness_in_the_wrong_direction():
+    rotating = [[1, 2, 3], [-1, -2], [-2, -3], [-3, -1], [-1, 4], [-2, 5], [-3, 6], [-1, -5], [-2, -6], [-3, -4]]
+    assert frozenset([1, -2]) in check(rotating, "1 -2 1 1 2 3 -3 -1 4 5 5 6 6 4 0")
+    with pytest.raises(RejectedError):
+        check(rotating, "1 -2 1 1 -2 -1 3 2 5 4 6 5 4 6 0")
+
+
+def hard_after_fixing():
+    """Unsatisfiable, and left to the solver by a pigeon that is unlike the others."""
+    return shuffled([*pigeonhole(6, 5), [1, 7, 13], [2, 8, 19], [3, 14, 20, 26]], Random(2))
+
+
+@pytest.mark.parametrize("solver", PROOF_LOGGERS)
+def test_run_joins_our_steps_and_the_solvers(solver, command, tmp_path):
+    clauses = hard_after_fixing()
+    (tmp_path / "f.cnf").write_text(dimacs(clauses))
+    done = command("run", "f.cnf", "--proof", "p.dsr", "--solver", solver)
+    assert done.returncode == 20
+    assert "c left out, because a proof cannot certify them: lex, mmc" in done.stdout
+    assert "refuted by preprocessing" not in done.stdout
+    assert frozenset() in check(clauses, (tmp_path / "p.dsr").read_text())
+    if shutil.which("dsr-trim"):
+        assert "s VERIFIED UNSAT" in dsr_trim(tmp_path / "f.cnf", tmp_path / "p.dsr")
+
+
+@needs_dsr_trim
+def test_dsr_trim_accepts_every_line(tmp_path):
+    checked = 0
+    for seed in range(5000, 5200):
+        clauses, _ = planted(seed)
+        result, proof = certified(clauses, tmp_path)
+        (tmp_path / "f.cnf").write_text(dimacs(clauses))
+        if [] in result.added:
+            assert "s VERIFIED UNSAT" in dsr_trim(tmp_path / "f.cnf", tmp_path / "p.dsr"), f"seed {seed}"
+        elif proof and satisfiable(clauses):
+            assert "s VALID" in dsr_trim("-f", tmp_path / "f.cnf", tmp_path / "p.dsr"), f"seed {seed}"
+            checked += 1
+    assert checked > 50
+
+
+@pytest.mark.parametrize("solver", ["kissat404", "maplesat", "minisat22"])
+def test_a_solver_without_proofs_is_refused_before_the_input_is_read(solver, command, tmp_path):
+    done = command("run", "missing.cnf", "--proof", "p.dsr", "--solver", solver)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "cannot log a proof" in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_no_proof_is_left_without_a_refutation(command, tmp_path):
+    done = command("run", "-", "--proof", "p.dsr", input=dimacs(pigeonhole(4, 4)))
+    assert done.returncode == 10
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("arguments", [["run"], ["run", "--strategy", "none"], ["break", "-o", "out.cnf"]])
+def test_a_full_disk_is_an_error_and_leaves_nothing(arguments, command, tmp_path):
+    clauses = pigeonhole(8, 7)
+    done = command(*arguments, "-", "--proof", "p.dsr", input=dimacs(clauses), file_size_limit=500)
+    assert done.returncode == 1
+    assert "p.dsr: File too large" in done.stderr
+    assert "UNSAT" not in done.stdout
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_proof_may_not_replace_the_formula(command, tmp_path):
+    (tmp_path / "f.cnf").write_text(text := dimacs(pigeonhole(3, 2)))
+    assert command("run", "f.cnf", "--proof", "./f.cnf").returncode == 1
+    assert (tmp_path / "f.cnf").read_text() == text
+
+
+def test_every_rule_is_certified_or_left_out():
+    assert set(RULES) == {*CERTIFIED, "lex", "mmc", "structure", "at-most-one", "clique"}

@@ -1,0 +1,172 @@
+import bz2
+import gzip
+import io
+import lzma
+import warnings
+
+import numpy as np
+import pytest
+from pysat.formula import CNF
+
+import satsym
+from satsym.formula import dimacs, source
+from satsym.formula.formula import MAX_VARIABLE
+from satsym.formula.load import load
+
+TEXT = "c a comment\np cnf 12 3\n1 -2 0\n12 3 -1 0\n-11 0\n"
+CLAUSES = [[1, -2], [12, 3, -1], [-11]]
+
+
+def read(data, **options):
+    stream = io.BytesIO(data.encode() if isinstance(data, str) else data)
+    return dimacs.read_dimacs(stream, "f.cnf", **options)
+
+
+CLEAN = {
+    "plain": TEXT,
+    "bom": TEXT.encode("utf-8-sig"),
+    "utf-16": TEXT.encode("utf-16"),
+    "utf-16-le": TEXT.encode("utf-16-le"),
+    "utf-16-be": TEXT.encode("utf-16-be"),
+    "utf-32": TEXT.encode("utf-32"),
+    "latin-1": ("c caf\xe9 \x85 1 2 0\n" + TEXT).encode("latin-1"),
+    "crlf": TEXT.replace("\n", "\r\n"),
+    "cr": TEXT.replace("\n", "\r"),
+    "tabs": TEXT.replace(" ", "\t"),
+    "blank lines": TEXT.replace("\n", "\n \n\n  "),
+    "comments": "c\np cnf 12 3 c why\n1\ncomment 5 0\n-2 0 c 7 0\n12 3 -1 0\n-11 0\nc end",
+    "shared and spanning lines": "p  cnf  12  3 \n1 -2 0 12\n3\n-1 0 -11\n0",
+    "trailer": TEXT + "%\n0\n\n",
+    "no last zero": TEXT.removesuffix(" 0\n"),
+    "no last zero, trailer": TEXT.removesuffix(" 0\n") + "\n%\n0\n",
+    "ctrl-z": TEXT + "\x1a",
+    "gz": gzip.compress(TEXT.encode()),
+    "gz, two members": gzip.compress(TEXT[:20].encode()) + gzip.compress(TEXT[20:].encode()),
+    "bz2": bz2.compress(TEXT.encode()),
+    "xz": lzma.compress(TEXT.encode("utf-16")),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("piece", [4, 5, 7, 1 << 20])
+@pytest.mark.parametrize("name", CLEAN)
+def test_reads_like_a_clean_file(name, piece, monkeypatch):
+    monkeypatch.setattr(source, "_PIECE", piece)
+    formula = read(CLEAN[name])
+    assert (formula.variables, list(formula.lists())) == (12, CLAUSES)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "variables", "clauses"),
+    [
+        ("p cnf 0 0\n", 0, []),
+        ("p cnf 0 1\n0\n", 0, [[]]),
+        ("p cnf 1 2\n1 0\n0\n", 1, [[1], []]),
+        ("p cnf 2 3\n1 1 2 0\n1 1 2 0\n1 -1 0\n", 2, [[1, 1, 2], [1, 1, 2], [1, -1]]),
+        ("p cnf 200001 1\n1 0\n", 200001, [[1]]),
+    ],
+)
+def test_edge_cases(text, variables, clauses):
+    formula = read(text)
+    assert (formula.variables, list(formula.lists())) == (variables, clauses)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "variables", "clauses"),
+    [
+        ("1 2 0\n-3\n2 0\n", "no 'p cnf' header", 3, [[1, 2], [-3, 2]]),
+        ("", "no 'p cnf' header", 0, []),
+        ("p cnf 1 1\n1 5 0\n", "too low", 5, [[1, 5]]),
+        ("p cnf 2 1\n1 0\n2 0\n", "too low", 2, [[1], [2]]),
+        ("p cnf 2 1\n1 0\n0\n2 0\n", "too low", 2, [[1], [], [2]]),
+        ("p cnf 2 1\n1 2 0\n0\n", "stray 0", 2, [[1, 2]]),
+    ],
+)
+def test_reads_with_a_warning(text, warning, variables, clauses):
+    with pytest.warns(satsym.InputWarning, match=warning):
+        formula = read(text)
+    assert (formula.variables, list(formula.lists())) == (variables, clauses)
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("p cnf 2 1\nc\n1 two 0\n", 3, "bad token 'two'"),
+        ("p cnf 2 1\n1 2.0 0\n", 2, "bad token '2.0'"),
+        ("p cnf 2 1\n1-2 0\n", 2, "bad token '1-2'"),
+        ("p cnf 2 1\n1 - 2 0\n", 2, "bad token '-'"),
+        ("p cnf 2 1\n1 -0\n", 2, "bad token '-0'"),
+        ("p cnf 2 1\n1 cat 0\n", 2, "bad token 'cat'"),
+        ("p cnf 2 1\n1 \x1b[0m 0\n", 2, r"bad token '\\x1b"),
+        (f"p cnf 2 1\n{MAX_VARIABLE + 1} 0\n", 2, "past the limit"),
+        (f"p cnf 2 1\n-{2**32 + 1} 0\n", 2, "past the limit"),
+        ("p cnf 2 1\n" + "9" * 5000 + " 0\n", 2, "past the limit"),
+        ("p cnf 99999999999 1\n1 0\n", 1, "more variables than the limit"),
+        ("p cnf 1 99999999999\n1 0\n", 1, "more clauses than the limit"),
+        ("c\np cnf 2 2\n1 2\n-1 0\n", 2, "promises 2 clauses, but the file has 1"),
+        ("p cnf 2\n1 0\n", 1, "bad header"),
+        ("p cnf 1 1\n1 0\np cnf 1 1\n", 3, "second header"),
+        ("p cnf 1 1\n1 0\n%\n-1 0\n", 4, "clauses follow the '%'"),
+        ("p cnf 2 1\ne 1 0\na 2 0\n1 2 0\n", 2, "QDIMACS"),
+        ("p inccnf\n1 2 0\na 1 0\n", 1, "incremental"),
+    ],
+)
+def test_refusals_name_file_line_and_cause(text, line, cause, newline):
+    with pytest.raises(satsym.InputError, match=f"^f.cnf:{line}: .*{cause}"):
+        read(text.replace("\n", newline))
+
+
+def test_missing_clauses_can_be_allowed():
+    with pytest.warns(satsym.InputWarning, match="promises 2"):
+        assert list(read("p cnf 2 2\n1 2\n-1 0\n", allow_missing_clauses=True).lists()) == [[1, 2, -1]]
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_a_cut_off_or_damaged_archive_is_refused(packer):
+    packed = packer.compress(TEXT.encode())
+    with pytest.raises(satsym.InputError, match=r"^f.cnf:\d+: the archive is cut off"):
+        read(packed[:-5])
+    with pytest.raises(satsym.InputError, match="the archive is (damaged|cut off)"):
+        read(packed[:25] + b"garbage" + packed[32:])
+
+
+def test_size_limits(monkeypatch, tmp_path):
+    with pytest.raises(satsym.InputError, match="expands past the limit"):
+        read(gzip.compress(b" " * (1 << 20)) * 100_000)
+    monkeypatch.setattr(source, "MAX_BYTES", 10)
+    (tmp_path / "f.cnf").write_text(TEXT)
+    with pytest.raises(satsym.InputError, match="larger than the limit"):
+        load(tmp_path / "f.cnf")
+
+
+def test_other_archives_are_named():
+    with pytest.raises(satsym.InputError, match="zip archives"):
+        read(b"PK\x03\x04" + bytes(30))
+
+
+def test_python_sources(tmp_path):
+    (tmp_path / "f.cnf").write_text(TEXT)
+    with warnings.catch_warnings(action="error"):
+        for given in (
+            CLAUSES,
+            (tuple(c) for c in CLAUSES),
+            [np.array(c) for c in CLAUSES],
+            CNF(from_clauses=CLAUSES),
+            tmp_path / "f.cnf",
+            str(tmp_path / "f.cnf"),
+        ):
+            assert list(load(given).lists()) == CLAUSES
+
+
+@pytest.mark.parametrize("bad", [0, 1.0, True, "1", None, [1], 2**32 + 1, -(2**70)])
+def test_a_bad_literal_is_refused_with_its_clause(bad):
+    with pytest.raises(satsym.InputError, match="clause 2"):
+        load([[1], [2, bad]])
+
+
+@pytest.mark.parametrize("bad", [[1, 2], None, 3])
+def test_what_is_no_list_of_clauses_is_refused(bad):
+    with pytest.raises(satsym.InputError, match="expected a path"):
+        load(bad)
