@@ -7,28 +7,35 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from satsym.api import Pruned, break_symmetries, find_symmetries
+    from satsym.api import Pruned, break_symmetries, enumerate_orbits, find_symmetries, run
     from satsym.errors import InputError, InputWarning, SolverError
     from satsym.linear import solve_group_constraint
+    from satsym.solve.incremental import Solver
+    from satsym.solve.run import Answer
     from satsym.statistics import Statistics
-    from satsym.symmetries import Subgroup, Symmetries
+    from satsym.symmetries import Cardinality, Subgroup, Symmetries
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
+    "Cardinality",
     "InputError",
     "InputWarning",
     "Pruned",
+    "Solver",
     "SolverError",
     "Statistics",
     "Subgroup",
     "Symmetries",
     "break_symmetries",
+    "enumerate_orbits",
     "find_symmetries",
+    "run",
     "solve_group_constraint",
 ]
 
-_HOMES = ("errors", "linear", "statistics", "symmetries", "api")
+_HOMES = ("errors", "linear", "statistics", "symmetries", "api", "solve.incremental")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,31 +1,37 @@
 """The functions that programs call."""
 
-import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from functools import cached_property
+from typing import Any, Literal, overload
 
+from satsym.files import Path, atomic_output
 from satsym.formula.formula import Formula
 from satsym.formula.load import Source, load, load_variables
-from satsym.formula.write import atomic_output, write_dimacs
+from satsym.formula.problem import Problem
+from satsym.formula.write import as_cnf, write_problem
 from satsym.options import Options
 from satsym.pipeline import preprocess
+from satsym.solve.enumerate import models_up_to_symmetry
+from satsym.solve.run import Answer, Task, solve
 from satsym.statistics import Statistics, Stopwatch
 from satsym.symmetries import Symmetries, describe
-
-Path = str | os.PathLike[str]
 
 
 class Pruned:
     """The input plus pruning clauses.
 
-    It is satisfiable exactly when the input is, and each of its models, cut to the input's variables, satisfies
-    the input.
+    It is satisfiable exactly when the input is, with the same optimum, and each of its models, cut to the input's
+    variables, satisfies the input.
     """
 
-    def __init__(self, original: Formula, added: Formula, statistics: Statistics) -> None:
-        self._original, self._added = original, added
+    def __init__(self, problem: Problem, added: Formula, statistics: Statistics) -> None:
+        self._problem, self._added = problem, added
         self.statistics = statistics
+
+    @cached_property
+    def _cnf(self) -> list[Formula]:
+        return as_cnf(self._problem, self._added)
 
     @cached_property
     def added(self) -> list[list[int]]:
@@ -34,21 +40,40 @@ class Pruned:
 
     @cached_property
     def clauses(self) -> list[list[int]]:
-        """The input's clauses, then the added ones."""
-        return [*self._original.lists(), *self._added.lists()]
+        """The input's hard clauses, with XORs and cardinality constraints encoded, and then the added ones."""
+        return [clause for part in self._cnf for clause in part.lists()]
 
     @property
     def nv(self) -> int:
         """The number of variables, with the added ones, which come after the input's."""
-        return self._added.variables
+        return max(part.variables for part in self._cnf)
+
+    def to_pysat(self) -> Any:
+        """A new ``pysat.formula.CNF``, or a ``WCNF`` if the input has weights."""
+        from pysat.formula import CNF, WCNF
+
+        soft, clauses = self._problem.soft, [list(clause) for clause in self.clauses]
+        if soft is None:
+            formula = CNF()
+            formula.clauses = clauses
+        else:
+            formula = WCNF()
+            formula.hard, formula.soft, formula.wght = clauses, list(soft.clauses.lists()), list(soft.weights)
+            formula.topw = sum(soft.weights) + 1
+        formula.nv, formula.comments = self.nv, [line.decode(errors="replace") for line in self._problem.comments]
+        return formula
 
     def to_file(self, path: Path) -> None:
-        """Write DIMACS CNF. The file appears whole or not at all."""
+        """Write what ``satsym break`` writes. The file appears whole or not at all."""
         with atomic_output(path) as stream:
-            write_dimacs(stream, self._original, self._added)
+            write_problem(stream, self._problem, self._added)
 
     def __repr__(self) -> str:
-        return f"<Pruned: {len(self._original)} clauses and {len(self._added)} added>"
+        return f"<Pruned: {len(self._problem.constraints)} clauses and {len(self._added)} added>"
+
+
+def _read(clauses: Source, frozen: Iterable[int]) -> Problem:
+    return load(clauses).freezing(load_variables(frozen, "frozen"))
 
 
 def break_symmetries(
@@ -72,10 +97,10 @@ def break_symmetries(
     []
     """
     options = Options(strategy, effort, seed, frozenset(without), certified=proof is not None)
-    variables, watch = load_variables(frozen, "frozen"), Stopwatch()
-    formula = watch.read(lambda: load(clauses))
+    watch = Stopwatch()
+    problem = watch.read(lambda: _read(clauses, frozen))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
-        return Pruned(formula, preprocess(formula, variables, options, watch, stream).added, watch.statistics)
+        return Pruned(problem, preprocess(problem, options, watch, stream).added, watch.statistics)
 
 
 def find_symmetries(clauses: Source, frozen: Iterable[int] = (), *, effort: float = 1.0) -> Symmetries:
@@ -85,4 +110,49 @@ def find_symmetries(clauses: Source, frozen: Iterable[int] = (), *, effort: floa
     >>> group.order, group.generators
     (2, [[[1, 2], [-1, -2]]])
     """
-    return describe(load(clauses), load_variables(frozen, "frozen"), Options(effort=effort).effort)
+    return describe(_read(clauses, frozen), Options(effort=effort).effort)
+
+
+def run(
+    clauses: Source,
+    *,
+    solver: str | Iterable[str] = (),
+    jobs: int = 1,
+    time_limit: float | None = None,
+    strategy: str = "auto",
+    effort: float = 1.0,
+    seed: int = 0,
+    without: Iterable[str] = (),
+    proof: Path | None = None,
+) -> Answer:
+    """Prune and solve in other processes, as ``satsym run`` does. A model is checked against the input.
+
+    With `jobs` above 1, pruned and plain configurations of the solvers race, and the first answer wins. `proof`
+    is a file for a DSR refutation; it is written only if the formula is unsatisfiable.
+
+    >>> run([[1, 2], [-1, 2], [-2, -1]], jobs=2).model
+    [-1, 2]
+    """
+    options = Options(strategy, effort, seed, frozenset(without), certified=proof is not None)
+    solvers = [solver] if isinstance(solver, str) else list(solver)
+    return solve(Task(lambda: load(clauses), options, solvers, jobs), time_limit, proof)
+
+
+@overload
+def enumerate_orbits(
+    clauses: Source, frozen: Iterable[int] = (), *, sizes: Literal[False] = False, effort: float = 1.0
+) -> Iterator[list[int]]: ...
+@overload
+def enumerate_orbits(
+    clauses: Source, frozen: Iterable[int] = (), *, sizes: Literal[True], effort: float = 1.0
+) -> Iterator[tuple[list[int], int]]: ...
+def enumerate_orbits(
+    clauses: Source, frozen: Iterable[int] = (), *, sizes: bool = False, effort: float = 1.0
+) -> Iterator[Any]:
+    """Exactly one model for each orbit of the formula's group; with `sizes`, pairs of a model and its orbit's size.
+
+    >>> sorted(size for _, size in enumerate_orbits([[1, 2, 3]], sizes=True))
+    [1, 3, 3]
+    """
+    found = models_up_to_symmetry(_read(clauses, frozen), Options(effort=effort))
+    return found if sizes else (model for model, _ in found)

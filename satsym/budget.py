@@ -6,6 +6,9 @@ A tick is about one step of a kernel's inner loop: an edge followed, a literal r
 CALL = 400
 """What one small numpy call or a few lines of Python cost, in ticks."""
 
+_BASE = 60e6
+_PER_LITERAL = 250
+
 
 class Budget:
     """Ticks left. What a share spends is also taken from the budget that it is a share of."""
@@ -26,3 +29,8 @@ class Budget:
 
     def __bool__(self) -> bool:
         return self.left > 0
+
+
+def budget_for(literals: int, effort: float) -> Budget:
+    """What one stage may spend on a formula with so many literal occurrences."""
+    return Budget(effort * (_BASE + _PER_LITERAL * literals))

@@ -5,6 +5,10 @@ class InputError(ValueError):
     """The input is not a formula that satsym reads. The message names the place and the cause."""
 
 
+class UsageError(ValueError):
+    """The arguments ask for something that cannot be done."""
+
+
 class InputWarning(UserWarning):
     """The input was read, but it bends its format."""
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from satsym.errors import UsageError
+
 STRATEGIES = {
     "auto": "fixing rules while they gain, then lex-leader and MMC clauses",
     "linear": "flips, then lex-leader and MMC clauses from nauty's generators",
@@ -10,6 +12,7 @@ STRATEGIES = {
 }
 
 RULES = {
+    "cardinality": "see through the encodings of cardinality constraints",
     "structure": "guess generators from the shape of the refined graph before searching for them",
     "flips": "fix the free variables of the flip subgroup",
     "at-most-one": "let a clause whose literals occur nowhere else have one true literal",
@@ -22,8 +25,11 @@ RULES = {
     "mmc": "clauses from the linear engine's MMC test",
 }
 
+FIXING_RULES = frozenset({"orbitopal", "negation", "clausal", "cut"})
+LEADER_RULES = frozenset({"lex", "mmc", "cut"})
+
 _LINEAR_RULES = frozenset({"flips", "lex", "mmc"})
-_UNCERTIFIED = frozenset({"lex", "mmc"})
+_UNCERTIFIED = frozenset({"cardinality", "lex", "mmc"})
 
 
 @dataclass(frozen=True)
@@ -36,11 +42,11 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
-            raise ValueError(f"unknown strategy {self.strategy!r}; choose from {', '.join(STRATEGIES)}")
+            raise UsageError(f"unknown strategy {self.strategy!r}; choose from {', '.join(STRATEGIES)}")
         if unknown := self.without - RULES.keys():
-            raise ValueError(f"unknown rule {min(unknown)!r}; choose from {', '.join(RULES)}")
+            raise UsageError(f"unknown rule {min(unknown)!r}; choose from {', '.join(RULES)}")
         if not 0 < self.effort < math.inf:
-            raise ValueError(f"the effort must be a positive number, not {self.effort}")
+            raise UsageError(f"the effort must be a positive number, not {self.effort}")
 
     @property
     def _wanted(self) -> frozenset[str]:

@@ -1,34 +1,41 @@
 """The order of the stages.
 
-    simplify -> flips -> detect -> fix -> lex-leader and MMC
-        ^------ while units appear -'
+simplify -> recover -> flips -> detect -> subgroups -> fix -> lex-leader and MMC
+    ^------------------ while units appear -------------'
 """
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from random import Random
 from typing import BinaryIO
 
-from satsym.arrays import Flags, Ints
-from satsym.budget import CALL, Budget
+import numpy as np
+
+from satsym.arrays import Ints
+from satsym.budget import CALL, Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
+from satsym.detect.recover.abstract import recover
+from satsym.errors import InputError
 from satsym.formula.formula import Formula
 from satsym.formula.numbering import Numbering
+from satsym.formula.problem import Problem
+from satsym.formula.tags import with_weights
 from satsym.groups.structure import Structure
-from satsym.options import Options
+from satsym.options import FIXING_RULES, LEADER_RULES, Options
 from satsym.prune.flips import fix_flips, is_large
-from satsym.prune.leaders import keep_leaders
+from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
 from satsym.prune.proof import Proof
 from satsym.prune.residual import Residual
 from satsym.prune.step import Step
 from satsym.prune.units import fix_part
-from satsym.statistics import Stopwatch
+from satsym.statistics import Stopwatch, counted
 
-_BASE_TICKS = 60e6
-_TICKS_PER_LITERAL = 250
-_ROUNDS = 4
-"""All rounds together may detect for as long as this many first ones."""
+_ROUNDS = 3
+"""All rounds together may work for as long as this many stages of the first."""
 
 _Parts = list[tuple[Ints, Structure]]
 
@@ -37,56 +44,65 @@ _Parts = list[tuple[Ints, Structure]]
 class Pruning:
     added: Formula
     """In the input's numbering. Its variables include the input's."""
-    refuted: bool
+    refuted: bool = False
     """If True, the last added clause is the empty one."""
+    leaders: list[tuple[Ints, Leaders]] = field(default_factory=list)
+    """For each part, the input's literal of each point, and the order that the last clauses refer to."""
 
 
-def budget_for(formula: Formula, effort: float) -> Budget:
-    return Budget(effort * (_BASE_TICKS + _TICKS_PER_LITERAL * len(formula.literals)))
-
-
-def preprocess(formula: Formula, frozen: Ints, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
-    """Clauses whose addition keeps the formula satisfiable, under each assignment of the frozen variables."""
+def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
+    """Clauses whose addition keeps satisfiability and the optimum, under each assignment of the frozen variables."""
+    if proof and not problem.is_cnf:
+        raise InputError("a proof needs plain CNF: this input has weights, XORs or cardinality constraints")
     if options.strategy == "none":
-        return Pruning(Formula.of_lists(formula.variables, []), False)
+        return Pruning(Formula.of_lists(problem.hard.variables, []))
     with watch.stage("simplify"):
-        numbering = Numbering(formula)
-        ledger = Ledger(numbering.formula.variables, Proof(proof, numbering.names) if proof else None)
-        run = _Run(numbering.formula.normalised(), numbering.flags(frozen), options, ledger, watch)
-    while run.round():
-        pass
-    watch.statistics.clauses = dict(ledger.counts)
-    watch.statistics.variables = ledger.variables - numbering.formula.variables
-    return Pruning(numbering.restore(ledger.added()), ledger.refuted)
+        run = _Run(problem, options, watch, proof)
+    if run.simplify():
+        run.recover()
+        while run.round() and run.simplify():
+            pass
+    return run.result()
 
 
 class _Run:
-    def __init__(self, formula: Formula, frozen: Flags, options: Options, ledger: Ledger, watch: Stopwatch) -> None:
-        self.residual = Residual(formula, frozen)
-        self.options, self.rules, self.ledger, self.watch = options, options.rules, ledger, watch
+    def __init__(self, problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None) -> None:
+        tagged = with_weights(problem)
+        self.numbering = numbering = Numbering(tagged.formula)
+        self.declared, self.visible = tagged.visible, numbering.points_up_to(tagged.visible)
+        self.residual = Residual(numbering.formula.normalised(), numbering.flags(tagged.frozen))
+        self.ledger = Ledger(numbering.formula.variables, self.visible, Proof(proof, numbering.names) if proof else None)
+        self.effort, self.rules, self.watch = options.effort, options.rules, watch
         self.random = Random(options.seed)
-        self.total = budget_for(formula, _ROUNDS * options.effort)
+        self.total = budget_for(len(self.residual.formula.literals), _ROUNDS * self.effort)
+        self.leaders: list[tuple[Ints, Leaders]] = []
+        self.by_stage: dict[str, Counter[str]] = {}
         self.first = True
 
     def round(self) -> bool:
         """Returns whether units were added, so that another round may find more."""
-        if not self.simplify():
-            return False
+        last = self.total.left < self.budget().left
         flips = self.flips()
         if flips and is_large(flips):
-            return self.fix_flips(flips)
-        last_round = self.total.left < budget_for(self.residual.formula, self.options.effort).left
+            return self.fix_flips(flips) and not last
         parts = self.detect()
-        if not last_round and self.fix(parts):
+        if parts and not last and self.rules & FIXING_RULES and self.fix(parts):
             return True
-        if parts and self.rules & {"lex", "mmc", "cut"}:
+        if parts and self.rules & LEADER_RULES:
             self.keep_leaders(parts)
             return False
-        return bool(flips and self.fix_flips(flips))
+        return flips is not None and self.fix_flips(flips) and not last
 
-    def budget(self) -> Budget:
+    def budget(self, share: float = 1) -> Budget:
         """What one stage may spend, in proportion to what is left of the formula."""
-        return Budget(budget_for(self.residual.formula, self.options.effort).left, self.total)
+        return Budget(budget_for(len(self.residual.formula.literals), share * self.effort).left, self.total)
+
+    @contextmanager
+    def adding(self, stage: str) -> Iterator[None]:
+        before = self.ledger.counts.copy()
+        with self.watch.stage(stage):
+            yield
+        self.by_stage.setdefault(stage, Counter()).update(self.ledger.counts - before)
 
     def take(self, step: Step) -> None:
         self.ledger.record(step)
@@ -97,15 +113,25 @@ class _Run:
         with self.watch.stage("simplify"):
             residual = self.residual
             self.ledger.record(residual.pure_literals())
-            self.watch.note("simplify", f"{residual.trail.size} variables set")
+            self.watch.note("simplify", f"{counted(residual.trail.size, 'variable')} set")
             if residual.trail.conflict:
                 self.ledger.refute()
-                self.watch.statistics.group_complete &= not self.first
                 return False
             if residual.trail.size:
                 self.residual = Residual(residual.reduced(), residual.frozen)
-            self.total.spend(200 * CALL + 10 * len(residual.formula.literals) + 10 * residual.formula.points)
+            self.total.spend(2000 * CALL + 10 * len(residual.formula.literals) + 10 * residual.formula.points)
             return len(self.residual.formula) > 0
+
+    def recover(self) -> None:
+        if "cardinality" in self.rules:
+            with self.watch.stage("recover"):
+                stated, frozen = self.residual.formula, self.residual.frozen
+                protected = frozen | (np.arange(len(frozen)) >= self.visible)
+                abstract, blocks = recover(stated, protected, self.budget(0.025))
+                self.watch.note("recover", counted(len(blocks), "cardinality constraint"))
+                if abstract is not stated:
+                    self.residual = Residual(abstract, frozen)
+                    self.total = budget_for(max(len(stated.literals), len(abstract.literals)), _ROUNDS * self.effort)
 
     def flips(self) -> Flips | None:
         if "flips" not in self.rules:
@@ -128,28 +154,46 @@ class _Run:
 
     def detect(self) -> _Parts:
         with self.watch.stage("detect"):
-            group = detect(self.residual.formula, self.residual.frozen, self.budget(), guessing="structure" in self.rules)
+            formula, frozen = self.residual.formula, self.residual.frozen
+            group = detect(formula, frozen, self.budget(), guessing="structure" in self.rules)
             self.note_group(group.order, complete=group.complete)
-            generators = sum(len(part.generators) for part in group.parts)
-            self.watch.note("detect", f"{generators} generators in {len(group.parts)} parts")
+            found = group.below(self.visible)
+            generators = counted(sum(len(part.generators) for part in found), "generator")
+            self.watch.note("detect", f"{generators} in {counted(len(found), 'independent part')}")
+        if not found:
+            return []
         with self.watch.stage("subgroups"):
             budget = self.budget()
-            parts = [(p.literals, Structure.of(p.dense(), budget.share(0.7))) for p in group.parts if budget.spend(500 * CALL)]
-            self.watch.note("subgroups", f"{[[g.degree for g in s.symmetric][:5] for _, s in parts][:3]}")
+            parts = [(p.literals, Structure.of(p.dense(), budget.share(0.7))) for p in found if budget.spend(500 * CALL)]
+            degrees = sorted((g.degree for _, structure in parts for g in structure.symmetric), reverse=True)
+            named = ", ".join(f"S{degree}" for degree in degrees[:6]) + ", ..." * (len(degrees) > 6)
+            self.watch.note("subgroups", named or "no symmetric groups")
             return parts
 
     def fix(self, parts: _Parts) -> bool:
-        with self.watch.stage("fix"):
-            budget = self.budget()
+        with self.adding("fix"):
+            budget, trail = self.budget(), self.residual.trail
+            before = trail.size
             for literals, structure in parts:
-                if budget.spend(100 * CALL) and not self.residual.trail.conflict:
+                if budget.spend(100 * CALL) and not trail.conflict:
                     for step in fix_part(self.residual, literals, structure, self.rules, self.random, budget):
                         self.take(step)
-            return self.residual.trail.size > 0 or self.residual.trail.conflict
+            return trail.size > before or trail.conflict
 
     def keep_leaders(self, parts: _Parts) -> None:
-        with self.watch.stage("lex"):
+        with self.adding("lex+mmc"):
             budget = self.budget()
             for literals, structure in parts:
                 if budget.spend(200 * CALL):
-                    keep_leaders(self.residual, literals, structure, self.rules, self.ledger, self.random, budget)
+                    leaders = Leaders(self.residual, literals, structure, self.random, budget)
+                    leaders.prune(self.rules, self.ledger, budget)
+                    self.leaders.append((self.numbering.names[literals], leaders))
+
+    def result(self) -> Pruning:
+        added, dense = self.ledger.added(), self.numbering.formula
+        statistics = self.watch.statistics
+        for stage, counts in self.by_stage.items():
+            text = ", ".join(f"{number} {rule}" for rule, number in counts.items())
+            statistics.yields[stage] = f"clauses added: {text or 'none'}"
+        statistics.clauses, statistics.variables = dict(self.ledger.counts), added.variables - dense.variables
+        return Pruning(self.numbering.restore(added, self.declared), self.ledger.refuted, self.leaders)

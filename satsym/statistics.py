@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from satsym.formula.formula import Formula
+from satsym.formula.problem import Problem
 
 
 @dataclass
@@ -44,8 +44,8 @@ def counted(number: int, noun: str) -> str:
 class Stopwatch:
     """Times the stages, and tells an observer when one starts."""
 
-    def __init__(self, observer: Callable[[str], None] = lambda _: None) -> None:
-        self.statistics = Statistics()
+    def __init__(self, observer: Callable[[str], None] = lambda _: None, so_far: Statistics | None = None) -> None:
+        self.statistics = so_far or Statistics()
         self._observer = observer
 
     @contextmanager
@@ -59,8 +59,16 @@ class Stopwatch:
         """Say what a stage yielded. Of several rounds, the first is the one that describes the input."""
         self.statistics.yields.setdefault(name, text)
 
-    def read(self, read: Callable[[], Formula]) -> Formula:
+    def read(self, read: Callable[[], Problem]) -> Problem:
         with self.stage("read"):
-            formula = read()
-        self.note("read", f"{counted(formula.variables, 'variable')}, {counted(len(formula), 'clause')}")
-        return formula
+            problem = read()
+        clauses = int((problem.constraints.bounds == 1).sum())
+        others = {
+            "cardinality constraint": len(problem.constraints) - clauses,
+            "XOR": len(problem.xors),
+            "soft clause": len(problem.soft.weights) if problem.soft else 0,
+            "frozen variable": len(problem.frozen),
+        }
+        sizes = [counted(problem.variables, "variable"), counted(clauses, "clause")]
+        self.note("read", ", ".join(sizes + [counted(number, noun) for noun, number in others.items() if number]))
+        return problem

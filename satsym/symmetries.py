@@ -1,24 +1,27 @@
 """A formula's group, described for people and programs."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from typing import Any
 
 import numpy as np
 
-from satsym.arrays import Flags, Ints, classes, ints
-from satsym.budget import Budget
+from satsym.arrays import Flags, Ints, classes
+from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
-from satsym.detect.group import Group, Part, detect
+from satsym.detect.group import Group, detect
+from satsym.detect.recover.abstract import in_one_form, recover
+from satsym.detect.recover.pairwise import find_pairwise
 from satsym.detect.shapes import name_shapes
 from satsym.formula.formula import Formula, to_dimacs
 from satsym.formula.numbering import Numbering
+from satsym.formula.problem import Problem
+from satsym.formula.tags import as_declared
 from satsym.groups.abelian import two_subgroups
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.structure import Structure
 from satsym.linear.space import VectorSpace
-from satsym.pipeline import budget_for
 from satsym.prune.flips import is_large
 
 Cycles = list[list[int]]
@@ -39,6 +42,17 @@ class Subgroup:
 
 
 @dataclass(frozen=True)
+class Cardinality:
+    """Between `at_least` and `at_most` of the literals are true."""
+
+    literals: list[int]
+    at_least: int
+    at_most: int
+    encoding: str
+    """How the formula says it, in words."""
+
+
+@dataclass(frozen=True)
 class Symmetries:
     """The permutations of literals that commute with negation and map the clause set onto itself.
 
@@ -55,6 +69,13 @@ class Symmetries:
     subgroups: list[Subgroup]
     structures: list[str]
     """The recognised shapes, in words."""
+    constraints: list[Cardinality] = field(default_factory=list)
+    """The cardinality constraints that were stated or recovered."""
+    hidden: "Symmetries | None" = None
+    """If encodings were recovered, the group of the formula with the constraints in their place.
+
+    It acts on the models, cut to the variables that are not auxiliary, but not on the clauses.
+    """
 
     def to_json(self) -> dict[str, Any]:
         """What ``satsym symmetries --json`` prints."""
@@ -69,19 +90,60 @@ class Symmetries:
             "orbits": self.orbits,
             "generators": self.generators,
             "subgroups": [vars(subgroup) for subgroup in self.subgroups],
+            "constraints": [vars(constraint) for constraint in self.constraints],
+            "hidden": self.hidden and self.hidden.to_json(),
         }
 
 
-def describe(formula: Formula, frozen: Ints, effort: float) -> Symmetries:
-    numbering = Numbering(formula)
-    formula, fixed = numbering.formula.normalised(), numbering.flags(frozen)
-    names = to_dimacs(numbering.names)
+def describe(problem: Problem, effort: float) -> Symmetries:
+    tagged = as_declared(problem)
+    numbering = Numbering(tagged.formula)
+    formula, frozen = numbering.formula.normalised(), numbering.flags(tagged.frozen)
+    names = to_dimacs(numbering.names[: numbering.points_up_to(tagged.visible)])
+    budget = budget_for(len(formula.literals), effort)
+    abstract, blocks = recover(formula, frozen | (np.arange(len(frozen)) >= len(names)), budget.share(0.5))
+    stated = [(formula[c] ^ 1, len(formula[c]) - int(formula.bounds[c])) for c in np.flatnonzero(formula.bounds > 1)]
+    auxiliary = (formula.occurrences() > 0) & (abstract.occurrences().reshape(-1, 2).sum(axis=1) == 0).repeat(2)
+    pairwise = [c for c in find_pairwise(formula, budget) if not auxiliary[c].any()]
+    at_most = [
+        *((names[literals].tolist(), bound, "native") for literals, bound in stated),
+        *((names[block.inputs].tolist(), block.bound, block.encoding) for block in blocks),
+        *((names[clique].tolist(), 1, "pairwise") for clique in pairwise if max(clique) < len(names)),
+    ]
+    group = _describe(in_one_form(formula).normalised() if stated else formula, frozen, names, effort)
+    return replace(
+        group,
+        # Cutting a long XOR hides some of the ways to permute its variables.
+        complete=group.complete and problem.hard.variables == problem.variables,
+        constraints=_merged(at_most),
+        hidden=_describe(abstract, frozen, names, effort) if blocks else None,
+    )
+
+
+def _merged(at_most: list[tuple[list[int], int, str]]) -> list[Cardinality]:
+    """At-most constraints on the same literals or their negations as one, stated with the smaller numbers."""
+    found: dict[frozenset[int], Cardinality] = {}
+    for literals, bound, encoding in at_most:
+        size, negated = len(literals), frozenset(-x for x in literals)
+        if negated in found:
+            found[negated] = replace(found[negated], at_least=max(found[negated].at_least, size - bound))
+        elif known := found.get(key := frozenset(literals)):
+            found[key] = replace(known, at_most=min(known.at_most, bound))
+        elif 2 * bound > size:
+            found[negated] = Cardinality(sorted((-x for x in literals), key=abs), size - bound, size, encoding)
+        else:
+            found[key] = Cardinality(sorted(literals, key=abs), 0, bound, encoding)
+    return list(found.values())
+
+
+def _describe(formula: Formula, fixed: Flags, names: Ints, effort: float) -> Symmetries:
+    """`names` holds the DIMACS literals of the visible points."""
 
     def budget() -> Budget:
-        return budget_for(formula, _PATIENCE * effort)
+        return budget_for(len(formula.literals), _PATIENCE * effort)
 
     def cycles(g: Permutation) -> Cycles:
-        return [names[cycle].tolist() for cycle in g.cycles()]
+        return [names[cycle].tolist() for cycle in g.cycles() if cycle[0] < len(names)]
 
     flips = find_flips(formula, fixed, budget())
     basis = [flips.element(x) for x in flips.free[:, None]] if flips else []
@@ -89,7 +151,7 @@ def describe(formula: Formula, frozen: Ints, effort: float) -> Symmetries:
     group = _beside_flips(formula, fixed, flips, budget())
     generators = [] if group.complete and group.parts else basis.copy()
     structures, share = [], budget()
-    for part in group.parts:
+    for part in group.below(len(names)):
         dense = part.dense()
         structure = Structure.of(dense, share.share(0.5))
         arranged = list(map(Permutation.of, structure.generators())) + part.generators[len(dense) :]
@@ -99,7 +161,7 @@ def describe(formula: Formula, frozen: Ints, effort: float) -> Symmetries:
             if (members >> 1 != identity(len(part.literals)) >> 1).any():
                 listed = [cycles(Permutation.of(g).renamed(part.literals)) for g in members]
                 subgroups.append(Subgroup("involutions", VectorSpace(members).dimension, listed))
-    orbit = sparse_orbits(generators, formula.points)
+    orbit = sparse_orbits(generators, formula.points)[: len(names)]
     shown = np.flatnonzero((np.bincount(orbit)[orbit] > 1) & (orbit % 2 == 0))
     orbits = [names[shown[members]].tolist() for members in classes(orbit[shown])]
     order = max(group.order, 2 ** len(basis))

@@ -19,7 +19,7 @@ CLAUSES = [[1, -2], [12, 3, -1], [-11]]
 
 def read(data, **options):
     stream = io.BytesIO(data.encode() if isinstance(data, str) else data)
-    return dimacs.read_dimacs(stream, "f.cnf", **options)
+    return dimacs.read_dimacs(stream, "f.cnf", **options).constraints
 
 
 CLEAN = {
@@ -108,7 +108,7 @@ def test_reads_with_a_warning(text, warning, variables, clauses):
         ("c\np cnf 2 2\n1 2\n-1 0\n", 2, "promises 2 clauses, but the file has 1"),
         ("p cnf 2\n1 0\n", 1, "bad header"),
         ("p cnf 1 1\n1 0\np cnf 1 1\n", 3, "second header"),
-        ("p cnf 1 1\n1 0\n%\n-1 0\n", 4, "clauses follow the '%'"),
+        ("p cnf 1 1\n1 0\n%\n-1 0\n", 3, "clauses follow this '%'"),
         ("p cnf 2 1\ne 1 0\na 2 0\n1 2 0\n", 2, "QDIMACS"),
         ("p inccnf\n1 2 0\na 1 0\n", 1, "incremental"),
     ],
@@ -157,7 +157,7 @@ def test_python_sources(tmp_path):
             tmp_path / "f.cnf",
             str(tmp_path / "f.cnf"),
         ):
-            assert list(load(given).lists()) == CLAUSES
+            assert list(load(given).constraints.lists()) == CLAUSES
 
 
 @pytest.mark.parametrize("bad", [0, 1.0, True, "1", None, [1], 2**32 + 1, -(2**70)])

@@ -20,12 +20,17 @@ class Tokeniser:
     line: int
     line_start: bool
     clauses: int
-    open_literals: int
+    in_clause: bool
+    weighted: bool
+    """Whether each clause starts with a weight. That of `h` is 2**64 - 1."""
+    wants_weight: bool
     def __init__(self, max_variable: int, /) -> None: ...
     def feed(self, text: bytes, offset: int, /) -> int:
         """Read from `offset` up to the first token that is cut off or is no literal; return its offset."""
-    def finish(self) -> tuple[_Ints, _Offsets]:
-        """Literals and clause starts. A last clause without its 0 is closed."""
+    def close_clause(self) -> None: ...
+    def skip_line(self) -> None: ...
+    def finish(self) -> tuple[_Ints, _Offsets, NDArray[np.uint64]]:
+        """Literals, clause starts and weights. A last clause without its 0 is closed."""
 
 def format_lines(literals: _Ints, starts: _Offsets, /) -> bytes:
     """One DIMACS line for each range of `starts`."""
@@ -38,6 +43,10 @@ def group_by_variables(formula: _Formula, /) -> _Ints:
 
 def rehash(formula: _Formula, colours: NDArray[np.uint64], /) -> NDArray[np.uint64]:
     """Each literal's colour, refined by those of its clauses and of its negation."""
+
+class Occurrences:
+    def __init__(self, formula: _Formula, /) -> None: ...
+    def of(self, literal: int, /) -> _Ints: ...
 
 class Propagator:
     conflict: bool

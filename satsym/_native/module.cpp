@@ -3,6 +3,7 @@
 void bind_eliminate(nb::module_ &);
 void bind_hashes(nb::module_ &);
 void bind_normalise(nb::module_ &);
+void bind_occurrences(nb::module_ &);
 void bind_orbits(nb::module_ &);
 void bind_partition(nb::module_ &);
 void bind_propagate(nb::module_ &);
@@ -13,7 +14,7 @@ void bind_write(nb::module_ &);
 NB_MODULE(_satsym_kernels, m) {
     // Objects that a traceback still holds at exit are no leak.
     nb::set_leak_warnings(false);
-    for (auto bind : {bind_eliminate, bind_hashes, bind_normalise, bind_orbits, bind_partition, bind_propagate,
-                      bind_tokenise, bind_verify, bind_write})
+    for (auto bind : {bind_eliminate, bind_hashes, bind_normalise, bind_occurrences, bind_orbits, bind_partition,
+                      bind_propagate, bind_tokenise, bind_verify, bind_write})
         bind(m);
 }

@@ -1,5 +1,5 @@
 // The numbers and comments of a DIMACS file, piece by piece. It stops at anything else, for the reader to judge.
-#include <cstring>
+#include <charconv>
 
 #include "arrays.hpp"
 
@@ -12,6 +12,7 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 class Tokeniser {
     std::vector<int32_t> literals;
     std::vector<int64_t> starts{0};
+    std::vector<uint64_t> weights;
     int64_t limit;
     bool in_comment = false, after_return = false;
 
@@ -26,15 +27,32 @@ class Tokeniser {
         return p;
     }
 
+    const char *weight(const char *at, const char *end) {
+        uint64_t value = UINT64_MAX;
+        const char *p = at + 1;
+        if (*at != 'h') {
+            auto parsed = std::from_chars(at, end, value);
+            if (parsed.ec != std::errc()) return at;
+            p = parsed.ptr;
+        }
+        if (p == end || !is_space(*p)) return at;
+        weights.push_back(value);
+        return p;
+    }
+
+    // "c ind", "c p" and "c t" may speak to model counters, so the reader wants to see them.
     const char *comment(const char *at, const char *end) {
         if (at + 1 == end || !(line_start || is_space(at[1]))) return at;
+        const char *word = at + 1;
+        while (word < end && (*word == ' ' || *word == '\t')) word++;
+        if (line_start && (word == end || *word == 'i' || *word == 'p' || *word == 't')) return at;
         in_comment = true;
         return at + 1;
     }
 
 public:
     int64_t line = 1;
-    bool line_start = true;
+    bool line_start = true, weighted = false;
 
     explicit Tokeniser(int64_t max_variable) : limit(max_variable) {}
 
@@ -53,7 +71,7 @@ public:
                 p++;
                 continue;
             }
-            const char *next = *p == 'c' ? comment(p, end) : number(p, end);
+            const char *next = *p == 'c' ? comment(p, end) : wants_weight() ? weight(p, end) : number(p, end);
             if (next == p) break;
             p = next, line_start = false;
         }
@@ -61,11 +79,14 @@ public:
     }
 
     size_t clauses() const { return starts.size() - 1; }
-    size_t open_literals() const { return literals.size() - starts.back(); }
+    bool wants_weight() const { return weighted && weights.size() == clauses(); }
+    bool in_clause() const { return int64_t(literals.size()) > starts.back() || weights.size() > clauses(); }
+    void close_clause() { starts.push_back(literals.size()); }
+    void skip_line() { in_comment = true; }
 
     nb::tuple finish() {
-        if (open_literals()) starts.push_back(literals.size());
-        return nb::make_tuple(to_numpy(std::move(literals)), to_numpy(std::move(starts)));
+        if (in_clause()) close_clause();
+        return nb::make_tuple(to_numpy(std::move(literals)), to_numpy(std::move(starts)), to_numpy(std::move(weights)));
     }
 };
 
@@ -75,9 +96,13 @@ void bind_tokenise(nb::module_ &m) {
     nb::class_<Tokeniser>(m, "Tokeniser")
         .def(nb::init<int64_t>())
         .def("feed", &Tokeniser::feed)
+        .def("close_clause", &Tokeniser::close_clause)
+        .def("skip_line", &Tokeniser::skip_line)
         .def("finish", &Tokeniser::finish)
         .def_prop_ro("clauses", &Tokeniser::clauses)
-        .def_prop_ro("open_literals", &Tokeniser::open_literals)
+        .def_prop_ro("in_clause", &Tokeniser::in_clause)
+        .def_prop_ro("wants_weight", &Tokeniser::wants_weight)
+        .def_rw("weighted", &Tokeniser::weighted)
         .def_ro("line", &Tokeniser::line)
         .def_ro("line_start", &Tokeniser::line_start);
 }

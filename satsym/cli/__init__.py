@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from satsym.cli import break_, run, symmetries
+from satsym.cli import break_, enumerate_, run, symmetries
 from satsym.cli.arguments import Parser
 from satsym.cli.progress import say
-from satsym.errors import InputError, InputWarning, SolverError
+from satsym.errors import InputError, InputWarning, SolverError, UsageError
 
 _INTERRUPTED = 128 + signal.SIGINT
 
@@ -23,9 +23,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="satsym", description="A symmetry-pruning preprocessor for SAT solvers.")
     parser.add_argument("--version", action="version", version=f"satsym {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (run, break_, symmetries):
+    for command in (run, break_, symmetries, enumerate_):
         command.register(commands)
     arguments = parser.parse_args(argv)
+    sys.set_int_max_str_digits(0)
     # Ending like Ctrl-C lets workers and unfinished files be cleaned up.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("satsym: interrupted")
         return _INTERRUPTED
-    except (InputError, SolverError) as error:
+    except (InputError, SolverError, UsageError) as error:
         say(f"satsym: error: {error}")
     except MemoryError:
         say("satsym: error: out of memory")

@@ -6,11 +6,11 @@ import os
 import sys
 from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
-from satsym.errors import InputError
+from satsym.errors import UsageError
 from satsym.options import RULES, STRATEGIES, Options
 
 if TYPE_CHECKING:
-    from satsym.formula.formula import Formula
+    from satsym.formula.problem import Problem
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
@@ -30,8 +30,30 @@ def positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"expected a positive number, not {text!r}")
 
 
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 0 < len(text) < 19 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not {text!r}")
+    return int(text)
+
+
+def span(text: str) -> range:
+    """'7' or '7-12'."""
+    first, last = map(count, text.split("-", 1) if "-" in text[1:] else (text, text))
+    if first > last:
+        raise argparse.ArgumentTypeError(f"the range {text!r} is empty")
+    return range(first, last + 1)
+
+
+def _variables(text: str) -> list[range]:
+    return [span(item) for item in text.replace(",", " ").split()]
+
+
 def add_input(parser: Parser) -> None:
-    parser.add_argument("file", metavar="FILE", help="DIMACS CNF, plain or gz, bz2 or xz; - for standard input")
+    parser.add_argument("file", metavar="FILE", help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz); - for standard input")
+    parser.add_argument(
+        "--freeze", type=_variables, action="extend", default=[], metavar="VARS",
+        help="variables that no symmetry may move and no rule may fix, such as 1,2,10-20",
+    )  # fmt: skip
     parser.add_argument(
         "--allow-missing-clauses", action="store_true", help="read a file with fewer clauses than its header promises"
     )
@@ -57,15 +79,21 @@ def options_of(arguments: argparse.Namespace) -> Options:
     if certified:
         for other in (arguments.file, getattr(arguments, "output", None)):
             if other not in (None, "-") and os.path.realpath(other) == os.path.realpath(arguments.proof):
-                raise InputError(f"{arguments.proof}: the proof would overwrite the formula; give it another name")
+                raise UsageError(f"{arguments.proof}: the proof would overwrite the formula; give it another name")
     return Options(arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified)
 
 
-def read_input(arguments: argparse.Namespace) -> "Formula":
-    from satsym.formula.dimacs import read_dimacs
-    from satsym.formula.load import load
+def read_input(arguments: argparse.Namespace) -> "Problem":
+    import numpy as np
 
+    from satsym.arrays import ints
+    from satsym.formula.dimacs import read_dimacs
+    from satsym.formula.load import check_literal, load
+
+    frozen = [np.arange(r.start, check_literal(r[-1], "--freeze") + 1) for r in arguments.freeze]
     allow = arguments.allow_missing_clauses
     if arguments.file == "-":
-        return read_dimacs(sys.stdin.buffer, "<stdin>", allow_missing_clauses=allow)
-    return load(arguments.file, allow_missing_clauses=allow)
+        problem = read_dimacs(sys.stdin.buffer, "<stdin>", allow_missing_clauses=allow)
+    else:
+        problem = load(arguments.file, allow_missing_clauses=allow)
+    return problem.freezing(ints(np.concatenate(frozen))) if frozen else problem

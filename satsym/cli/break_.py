@@ -21,9 +21,9 @@ def register(commands: Commands) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from satsym.arrays import ints
     from satsym.cli import comments
-    from satsym.formula.write import atomic_output, write_dimacs
+    from satsym.files import atomic_output
+    from satsym.formula.write import write_problem
     from satsym.pipeline import preprocess
     from satsym.statistics import Stopwatch
 
@@ -34,11 +34,11 @@ def execute(arguments: argparse.Namespace) -> int:
         output = sys.stdout.buffer if arguments.output == "-" else files.enter_context(atomic_output(arguments.output))
         proof = files.enter_context(atomic_output(arguments.proof)) if options.certified else None
         with progress.ticking():
-            formula = watch.read(lambda: read_input(arguments))
-            pruning = preprocess(formula, ints([]), options, watch, proof)
+            problem = watch.read(lambda: read_input(arguments))
+            pruning = preprocess(problem, options, watch, proof)
         if proof:
             proof.flush()
-        write_dimacs(output, formula, pruning.added)
+        write_problem(output, problem, pruning.added)
         output.flush()
     if not arguments.quiet:
         say("\n".join([*comments.opening(options), *comments.preprocessing(watch.statistics)]))

@@ -1,6 +1,6 @@
 """The `c` lines: the group, and each stage's time and yield."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from satsym import __version__
 from satsym.options import Options
@@ -13,9 +13,10 @@ def opening(options: Options) -> Iterator[str]:
         yield f"c left out, because a proof cannot certify them: {', '.join(options.left_out)}"
 
 
-def stages(statistics: Statistics, already: int = 0) -> Iterator[str]:
-    for name, seconds in list(statistics.seconds.items())[already:]:
-        yield f"c {name:<10}{seconds:7.2f} s  {statistics.yields.get(name, '')}".rstrip()
+def stages(statistics: Statistics, printed: Container[str] = ()) -> Iterator[str]:
+    for name, seconds in statistics.seconds.items():
+        if name not in printed:
+            yield f"c {name:<10}{seconds:7.2f} s  {statistics.yields.get(name, '')}"
 
 
 def preprocessing(statistics: Statistics) -> Iterator[str]:

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from satsym.cli.arguments import Commands, add_input, add_pruning, options_of, positive, read_input
+from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
-from satsym.solve.solvers import DEFAULT, DEFAULT_WITH_PROOF, choose_solver
+from satsym.solve.solvers import DEFAULT, DEFAULT_WITH_PROOF
 
 if TYPE_CHECKING:
     from satsym.arrays import Flags
@@ -20,24 +20,28 @@ def register(commands: Commands) -> None:
         "run",
         help="solve a formula",
         description="Prune a formula's symmetries and solve it.",
-        epilog="Exit codes: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 error.",
+        epilog="Exit codes: 10 satisfiable, 20 unsatisfiable, 30 optimum found, 0 unknown, 1 error.",
     )
     add_input(parser)
     add_pruning(parser, "write a DSR proof if the formula is unsatisfiable")
     parser.add_argument(
-        "--solver", metavar="NAME", help=f"a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF})"
+        "--solver", action="append", default=[], metavar="NAME",
+        help=f"a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF}); repeat it for a portfolio",
+    )  # fmt: skip
+    parser.add_argument(
+        "-j", "--jobs", type=count, default=1, metavar="N", help="race N configurations, pruned and plain (default 1)"
     )
     parser.add_argument("--time-limit", type=positive, metavar="S", help="give up after S seconds of wall time")
     parser.set_defaults(execute=execute)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from satsym.arrays import ints
     from satsym.cli import comments
-    from satsym.solve.run import Task, run
+    from satsym.solve.run import Answer, Task, solve
 
-    options, progress, printed = options_of(arguments), Progress(arguments.quiet), 0
-    task = Task(lambda: read_input(arguments), ints([]), options, choose_solver(arguments.solver, proof=options.certified))
+    options, progress = options_of(arguments), Progress(arguments.quiet)
+    task = Task(lambda: read_input(arguments), options, arguments.solver, arguments.jobs)
+    printed: set[str] = set()
 
     def comment(lines: Iterable[str]) -> None:
         progress.clear()
@@ -45,31 +49,32 @@ def execute(arguments: argparse.Namespace) -> int:
             print(line, flush=True)
 
     def listen(news: Any) -> None:
-        nonlocal printed
         if isinstance(news, str):
             progress.stage(news)
         elif news is not None:
             comment(comments.preprocessing(news))
-            printed = len(news.seconds)
+            printed.update(news.seconds)
         progress.draw()
 
     comment(comments.opening(options))
     try:
-        outcome, why = run(task, arguments.time_limit, arguments.proof, listen), "c time limit reached"
+        answer, why = solve(task, arguments.time_limit, arguments.proof, listen), "c time limit reached"
     except KeyboardInterrupt:
-        outcome, why = None, "c interrupted"
+        answer, why = Answer(None), "c interrupted"
     finally:
         progress.clear()
-    comment(comments.stages(outcome.statistics, printed) if outcome else [why])
-    if options.certified and (outcome is None or outcome.satisfiable):
+    comment([why] if answer.satisfiable is None else comments.stages(answer.statistics, printed))
+    if options.certified and answer.satisfiable is not False:
         comment(["c no proof written: there is no refutation"])
-    if outcome is None:
-        print("s UNKNOWN")
-        return 0
-    print("s SATISFIABLE" if outcome.satisfiable else "s UNSATISFIABLE")
-    if outcome.satisfiable:
-        _print_model(outcome.values)
-    return 10 if outcome.satisfiable else 20
+    if answer.values is None:
+        print("s UNKNOWN" if answer.satisfiable is None else "s UNSATISFIABLE")
+        return 0 if answer.satisfiable is None else 20
+    if answer.cost is not None:
+        print(f"o {answer.cost}\ns OPTIMUM FOUND\nv {(answer.values.view('u1') + ord('0')).tobytes().decode()}")
+        return 30
+    print("s SATISFIABLE")
+    _print_model(answer.values)
+    return 10
 
 
 def _print_model(values: "Flags") -> None:

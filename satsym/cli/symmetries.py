@@ -8,7 +8,7 @@ from satsym.cli.arguments import Commands, add_input, read_input
 from satsym.cli.progress import Progress
 
 if TYPE_CHECKING:
-    from satsym.symmetries import Cycles, Symmetries
+    from satsym.symmetries import Cardinality, Cycles, Symmetries
 
 
 def register(commands: Commands) -> None:
@@ -25,15 +25,14 @@ def register(commands: Commands) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     import json
 
-    from satsym.arrays import ints
     from satsym.symmetries import describe
 
     progress = Progress(quiet=False)
     with progress.ticking():
         progress.stage("read")
-        formula = read_input(arguments)
+        problem = read_input(arguments)
         progress.stage("detect")
-        group = describe(formula, ints([]), arguments.effort)
+        group = describe(problem, arguments.effort)
     print(json.dumps(group.to_json()) if arguments.json else "\n".join(_lines(group)))
     return 0
 
@@ -41,8 +40,10 @@ def execute(arguments: argparse.Namespace) -> int:
 def _lines(group: "Symmetries") -> Iterator[str]:
     from satsym.statistics import order_in_words
 
-    hint = "" if group.complete else " (the search was cut short; a higher --effort may find more)"
+    hint = "" if group.complete else " (there may be more; a higher --effort may find it)"
     yield f"order: {order_in_words(group.order, group.complete)}{hint}"
+    if group.hidden:
+        yield f"order of the hidden group: {order_in_words(group.hidden.order, group.hidden.complete)}"
     for structure in group.structures:
         yield f"structure: {structure}"
     yield f"elementary Abelian 2-subgroups: {len(group.subgroups)}"
@@ -50,10 +51,29 @@ def _lines(group: "Symmetries") -> Iterator[str]:
         yield f"  dimension {subgroup.dimension} ({subgroup.kind})"
     yield f"orbits: {len(group.orbits)}"
     for orbit in group.orbits:
-        yield f"  {{{' '.join(map(str, orbit))}}}"
+        yield f"  {_set(orbit)}"
     yield f"generators: {len(group.generators)}"
     for cycles in group.generators:
         yield f"  {_cycle_notation(cycles)}"
+    if group.constraints:
+        yield f"cardinality constraints: {len(group.constraints)}"
+    for constraint in group.constraints:
+        yield f"  {_bounds(constraint)} of {_set(constraint.literals)} ({constraint.encoding})"
+    if group.hidden:
+        yield "hidden group, with the encodings replaced by their constraints:"
+        yield from (f"  {line}" for line in _lines(group.hidden))
+
+
+def _set(literals: list[int]) -> str:
+    return f"{{{' '.join(map(str, literals))}}}"
+
+
+def _bounds(constraint: "Cardinality") -> str:
+    if constraint.at_least == constraint.at_most:
+        return f"exactly {constraint.at_most}"
+    if constraint.at_most == len(constraint.literals):
+        return f"at least {constraint.at_least}"
+    return f"{constraint.at_least} to {constraint.at_most}" if constraint.at_least else f"at most {constraint.at_most}"
 
 
 def _cycle_notation(cycles: "Cycles") -> str:

@@ -98,7 +98,8 @@ class Graph:
         return accepted
 
     def subgraph(self, part: Ints, budget: Budget) -> Subgraph:
-        inside = self._part_of == self._part_of[part[0]]
+        """Of one part, or of the union of several."""
+        inside = np.isin(self._part_of, np.unique(self._part_of[part]))
         vertex = ints(np.cumsum(inside) - 1)
         kept = inside[self._tails] & inside[self._heads]
         budget.spend(len(kept) + len(inside))

@@ -24,6 +24,14 @@ class Part:
     literals: Ints
     generators: list[Permutation]
 
+    def below(self, limit: int) -> "Part":
+        """The action on the literals below the limit. No generator may mix them with the others."""
+        size = int(self.literals.searchsorted(limit))
+        if size == len(self.literals):
+            return self
+        cut = (Permutation(g.support[g.support < size], g.images[g.support < size]) for g in self.generators)
+        return Part(self.literals[:size], [g for g in cut if len(g.support)])
+
     def dense(self) -> Ints:
         """The generators as a matrix, or as many of them as fit in reasonable memory."""
         chosen = self.generators[: max(1, _DENSE_ENTRIES // len(self.literals))]
@@ -39,6 +47,9 @@ class Group:
     order: int
     complete: bool
     """If False, the work ran out: the parts hold a subgroup, and `order` is a lower bound."""
+
+    def below(self, limit: int) -> list[Part]:
+        return [cut for part in self.parts if (cut := part.below(limit)).generators]
 
 
 def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = True) -> Group:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from satsym.detect.graph import Graph, Subgraph
 from satsym.detect.guess import Found
 from satsym.groups.permutation import Permutation
 from satsym.groups.stabiliser import order_of
+
+if TYPE_CHECKING:
+    import pybliss
 
 NAUTY_VERTICES = 512
 """pynauty is dense and cannot be interrupted, so it gets only graphs this small."""
@@ -54,10 +57,10 @@ def _candidates(full: Subgraph, budget: Budget) -> Iterator[Subgraph]:
     """The graphs to try, cheapest first."""
     if full.literals <= NAUTY_VERTICES < len(full.colours) and (small := _literal_graph(full, budget)):
         yield small
-    yield _with_negation(full)
+    yield with_negation(full)
 
 
-def _with_negation(graph: Subgraph) -> Subgraph:
+def with_negation(graph: Subgraph) -> Subgraph:
     """Join x and -x through a vertex of their own, so that no binary clause passes for a negation."""
     literals = np.arange(graph.literals)
     return Subgraph(
@@ -115,11 +118,18 @@ def _bliss(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
     import pybliss
 
     budget.spend(40 * size)
-    searched, stats = pybliss.Graph(), pybliss.Stats()
-    for colour in graph.colours.tolist():
-        searched.add_vertex(colour)
-    for tail, head in zip(graph.tails.tolist(), graph.heads.tolist(), strict=True):
-        searched.add_edge(tail, head)
-    searched.set_splitting_heuristic(pybliss.Graph.SplittingHeuristic.shs_fs)
+    searched, stats = bliss_graph(graph), pybliss.Stats()
     searched.find_automorphisms(stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8))
     return stats.group_size if budget else None
+
+
+def bliss_graph(graph: Subgraph) -> "pybliss.Graph":
+    import pybliss
+
+    converted = pybliss.Graph()
+    for colour in graph.colours.tolist():
+        converted.add_vertex(colour)
+    for tail, head in zip(graph.tails.tolist(), graph.heads.tolist(), strict=True):
+        converted.add_edge(tail, head)
+    converted.set_splitting_heuristic(pybliss.Graph.SplittingHeuristic.shs_fs)
+    return converted

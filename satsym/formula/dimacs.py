@@ -1,34 +1,52 @@
-"""The DIMACS reader. The kernel takes literals and comments; everything else is judged here."""
+"""The reader of DIMACS and its dialects. The kernel takes numbers and comments; the rest is judged here."""
 
 import re
 import warnings
 from collections.abc import Iterator
-from typing import BinaryIO, NoReturn
+from dataclasses import replace
+from typing import BinaryIO, NamedTuple, NoReturn
 
 import numpy as np
 
 from satsym import _native
+from satsym.arrays import ints
 from satsym.errors import InputError, InputWarning
 from satsym.formula.formula import MAX_VARIABLE, Formula
+from satsym.formula.problem import Problem, Soft
 from satsym.formula.source import text_pieces
 
 MAX_CLAUSES = 2**30
 
-_LONGEST_LINE = 4096
-"""How much of a line that is no clause is enough to judge it."""
-_LINE = re.compile(rb"[^\r\n]{0,%d}" % _LONGEST_LINE)
-_HEADER = re.compile(rb"p\s+cnf\s+(\d+)\s+(\d+)(\s+c(\s.*)?|\s*)")
+_HARD = 2**64 - 1
+_LINE = re.compile(rb"[^\r\n]{0,4096}")
+"""As much of a line as it takes to judge it."""
+_WHOLE_LINE = re.compile(rb"[^\r\n]{0,%d}" % (64 << 20))
+_END = rb"(?=\s+c\s|\s+c$|\s*$)"
+_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,30}))?" + _END)
+_FOR_COUNTERS = re.compile(rb"c\s+(ind|p\s+show)(?=\s+[-+]?\d)|c\s+(p\s+weight\s|t\s+pw?mc\b)")
+_AT_LEAST = re.compile(rb"k\s+(-?\d{1,30})(?=\s)")
+_COMPARISON = re.compile(rb"([<>])=\s*(-?\d{1,30})" + _END)
 _OTHER_FORMATS = {
-    rb"p\s+wcnf\b|h\s": "WCNF (MaxSAT)",
-    rb"p\s+knf\b|k\s|p\s+cnf\+": "KNF or CNF+ (cardinality constraints)",
-    rb"p\s+inccnf\b": "incremental CNF",
-    rb"[ae]\s+-?\d": "QDIMACS or incremental CNF (quantifier and assumption lines)",
-    rb"x\s*-?\d|p\s+xnf\b": "CNF with XOR lines",
+    re.compile(rb"p\s+inccnf\b"): "incremental CNF",
+    re.compile(rb"[ae]\s+-?\d"): "QDIMACS or incremental CNF (quantifier or assumption lines)",
+    re.compile(rb"p\s+wcnf\+|w\s+\d+\*"): "CNF+ with weights",
 }
 
 
-def read_dimacs(stream: BinaryIO, name: str, *, allow_missing_clauses: bool = False) -> Formula:
+class _Header(NamedTuple):
+    kind: bytes
+    variables: int
+    clauses: int
+    top: int
+    line: int
+
+
+def read_dimacs(stream: BinaryIO, name: str, *, allow_missing_clauses: bool = False) -> Problem:
     return _Reader(name, allow_missing_clauses).read(text_pieces(stream))
+
+
+def _shown(text: bytes) -> str:
+    return repr(text[:40].decode(errors="replace"))
 
 
 class _Reader:
@@ -36,14 +54,21 @@ class _Reader:
         self.name = name
         self.allow_missing_clauses = allow_missing_clauses
         self.tokens = _native.Tokeniser(MAX_VARIABLE)
-        self.header: tuple[int, int] | None = None
-        self.header_line = 1
-        self.before_trailer: int | None = None
+        self.header: _Header | None = None
+        self.trailer: tuple[int, int] | None = None
+        """How many clauses precede the '%', and its line."""
+        self.bounds: dict[int, int] = {}
+        self.at_most: list[int] = []
+        self.xors: list[int] = []
+        self.frozen: list[int] = []
+        self.comments: list[bytes] = []
 
-    def read(self, pieces: Iterator[bytes]) -> Formula:
+    def read(self, pieces: Iterator[bytes]) -> Problem:
         rest = b""
         try:
-            for piece in pieces:
+            for number, piece in enumerate(pieces):
+                if number == 0:
+                    self.tokens.weighted = self.looks_weighted(piece)
                 rest = self.consume(rest + piece)
                 if self.tokens.clauses > MAX_CLAUSES:
                     raise InputError(f"more clauses than the limit of {MAX_CLAUSES:,}")
@@ -53,6 +78,12 @@ class _Reader:
             self.refuse(self.tokens.line, str(error))
         return self.finish()
 
+    def looks_weighted(self, start: bytes) -> bool:
+        """The new WCNF format has no header, and its soft clauses look like those of CNF. A header overrules this."""
+        if re.search(r"\.wcnf(\.\w{2,4})?$", self.name, re.IGNORECASE) and not self.name.endswith(".cnf"):
+            return True
+        return b"h" in start and bool(re.search(rb"(?:^|[\r\n])[ \t]*h[ \t]", start))
+
     def refuse(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.name}:{line}: {cause}") from None
 
@@ -60,10 +91,10 @@ class _Reader:
         warnings.warn(f"{self.name}: {what}", InputWarning, stacklevel=2)
 
     def consume(self, text: bytes) -> bytes:
-        """Read as far as possible, and return the unfinished line's end."""
+        """Read as far as possible, and return the end of an unfinished line."""
         at = 0
         while (at := self.tokens.feed(text, at)) < len(text):
-            match = _LINE.match(text, at)
+            match = (_WHOLE_LINE if _FOR_COUNTERS.match(text, at) else _LINE).match(text, at)
             assert match
             if match.end() == len(text):
                 break
@@ -74,55 +105,104 @@ class _Reader:
         """Handle the rest of a line from where the kernel stopped; return how much of it was used."""
         token = line.split(maxsplit=1)[0]
         if self.tokens.line_start:
+            if used := self.read_directive(line, token):
+                return used
             for pattern, kind in _OTHER_FORMATS.items():
-                if re.match(pattern, line):
+                if pattern.match(line):
                     raise InputError(f"this is {kind}, which satsym does not read")
             if token == b"p":
-                return self.read_header(line)
-            if token == b"%" and self.before_trailer is None:
-                self.before_trailer = self.tokens.clauses + bool(self.tokens.open_literals)
-                return 1
-        shown = repr(token[:30].decode(errors="replace"))
+                raise InputError(f"bad header {_shown(line)}: expected 'p cnf VARIABLES CLAUSES'")
+        if (match := _COMPARISON.match(line)) and not self.tokens.weighted and not self.is_marked():
+            self.at_most += [self.tokens.clauses] * (match[1] == b"<")
+            self.bounds[self.tokens.clauses] = int(match[2])
+            self.tokens.close_clause()
+            return match.end()
+        if self.tokens.wants_weight:
+            raise InputError(f"bad weight {_shown(token)}: expected 'h' or an integer from 0 to 2^64 - 1")
         if re.fullmatch(rb"[-+]?0*[1-9]\d*", token):
-            raise InputError(f"variable {shown} is past the limit of {MAX_VARIABLE:,}")
-        raise InputError(f"bad token {shown}: expected a literal or 0")
+            raise InputError(f"variable {_shown(token)} is past the limit of {MAX_VARIABLE:,}")
+        hint = " (the name of a WCNF file without a header must end in .wcnf)" * (token == b"h" and not self.header)
+        raise InputError(f"bad token {_shown(token)}: expected a literal or 0{hint}")
 
-    def read_header(self, line: bytes) -> int:
-        match = _HEADER.fullmatch(line)
-        if not match:
-            shown = repr(line[:50].decode(errors="replace"))
-            raise InputError(f"bad header {shown}: expected 'p cnf VARIABLES CLAUSES'")
+    def read_directive(self, line: bytes, token: bytes) -> int:
+        if token.startswith(b"c"):
+            self.read_comment(line)
+            self.tokens.skip_line()
+            return 1
+        if token == b"%" and self.trailer is None:
+            self.trailer = self.tokens.clauses + self.tokens.in_clause, self.tokens.line
+            return 1
+        if match := _HEADER.match(line):
+            return self.read_header(match)
+        match = _AT_LEAST.match(line) or re.match(rb"x(?=\s*-?\d)", line)
+        if not match or self.tokens.weighted:
+            return 0
+        if self.tokens.in_clause or self.is_marked():
+            raise InputError(f"a '{chr(line[0])}' line starts, but the constraint before it lacks its 0")
+        if match.groups():
+            self.bounds[self.tokens.clauses] = int(match[1])
+        else:
+            self.xors.append(self.tokens.clauses)
+        return match.end()
+
+    def is_marked(self) -> bool:
+        """Whether the open constraint began with 'k' or 'x'."""
+        return self.tokens.clauses in self.bounds or self.xors[-1:] == [self.tokens.clauses]
+
+    def read_comment(self, line: bytes) -> None:
+        if not (match := _FOR_COUNTERS.match(line)):
+            return
+        for token in line[match.end() :].split() if match[1] else ():
+            if not (re.fullmatch(rb"[-+]?\d{1,30}", token) and abs(int(token)) <= MAX_VARIABLE):
+                raise InputError(f"bad variable {_shown(token)} in a 'c {match[1].decode()}' line")
+            self.frozen += [abs(int(token))] * bool(int(token))
+        self.comments.append(line)
+
+    def read_header(self, match: re.Match[bytes]) -> int:
+        weighted = match[1] == b"wcnf"
+        if match[4] and not weighted:
+            return 0
         if self.header:
-            raise InputError(f"a second header; the first is on line {self.header_line}")
-        variables, clauses = int(match[1]), int(match[2])
-        if variables > MAX_VARIABLE:
+            raise InputError(f"a second header; the first is on line {self.header.line}")
+        if weighted != self.tokens.weighted and (self.tokens.clauses or self.tokens.in_clause):
+            raise InputError("clauses precede the header")
+        self.header = _Header(match[1], int(match[2]), int(match[3]), int(match[4] or _HARD), self.tokens.line)
+        self.tokens.weighted = weighted
+        if self.header.variables > MAX_VARIABLE:
             raise InputError(f"the header declares more variables than the limit of {MAX_VARIABLE:,}")
-        if clauses > MAX_CLAUSES:
+        if self.header.clauses > MAX_CLAUSES:
             raise InputError(f"the header declares more clauses than the limit of {MAX_CLAUSES:,}")
-        self.header, self.header_line = (variables, clauses), self.tokens.line
-        return match.end(2)
+        return match.end()
 
-    def finish(self) -> Formula:
-        literals, starts = self.tokens.finish()
-        if self.before_trailer is not None:
-            if starts[self.before_trailer] < len(literals):
-                self.refuse(self.tokens.line - 1, "clauses follow the '%' line that ends the formula")
-            starts = starts[: self.before_trailer + 1]
-        used, count = int(literals.max(initial=0)) >> 1, len(starts) - 1
+    def finish(self) -> Problem:
+        literals, starts, weights = self.tokens.finish()
+        if self.trailer:
+            if starts[self.trailer[0]] < len(literals):
+                self.refuse(self.trailer[1], "clauses follow this '%', which ends a formula")
+            starts = starts[: self.trailer[0] + 1]
+        used = int(literals.max(initial=0)) >> 1
+        # Only a bare 0 can be stray: "x 0" and "k 1 0" mean what they say.
+        meant = max(int(np.searchsorted(starts, len(literals))), max([-1, *self.xors[-1:], *self.bounds]) + 1)
+        if self.tokens.weighted:
+            meant = max(meant, int(np.flatnonzero(weights).max(initial=-1)) + 1)
+        variables, count = self.check_counts(used, len(starts) - 1, meant)
+        problem = self.sort_out(Formula.of_clauses(variables, literals, starts[: count + 1]), weights[:count].tolist())
+        return replace(problem, comments=tuple(self.comments)).freezing(ints(self.frozen))
+
+    def check_counts(self, used: int, count: int, meant: int) -> tuple[int, int]:
+        """The numbers of variables and clauses to go by."""
         if self.header is None:
-            self.warn(f"no 'p cnf' header; read {used} variables and {count} clauses")
-            return Formula.of_clauses(used, literals, starts)
-        variables, promised = self.header
+            if not self.tokens.weighted:
+                self.warn(f"no 'p cnf' header; read {used} variables and {count} clauses")
+            return used, count
+        _, variables, promised, _, line = self.header
         if count < promised:
             cause = f"the header promises {promised} clauses, but the file has {count}"
             if not self.allow_missing_clauses:
-                self.refuse(
-                    self.header_line,
-                    f"{cause}: it is cut off or lacks terminating zeros "
-                    "(--allow-missing-clauses reads it as it stands)",
-                )
+                hint = "it is cut off or lacks terminating zeros (--allow-missing-clauses reads it as it stands)"
+                self.refuse(line, f"{cause}: {hint}")
             self.warn(cause)
-        kept = min(count, max(promised, int(np.searchsorted(starts, len(literals)))))
+        kept = min(count, max(promised, meant))
         if kept < count:
             self.warn(f"a stray 0 follows the header's {promised} clauses; it is not read as an empty clause")
         if kept > promised or used > variables:
@@ -130,4 +210,24 @@ class _Reader:
                 f"the header is too low: it declares {variables} variables and {promised} clauses, "
                 f"the file has {used} and {kept}"
             )
-        return Formula.of_clauses(max(used, variables), literals, starts[: kept + 1])
+        return max(used, variables), kept
+
+    def sort_out(self, lines: Formula, weights: list[int]) -> Problem:
+        if self.tokens.weighted:
+            top = min(self.header.top, _HARD) if self.header else _HARD
+            hard = np.array([weight >= top for weight in weights], np.bool_)
+            soft = Soft(lines.select(~hard), [weight for weight in weights if weight < top], bool(self.header))
+            return Problem(lines.select(hard), soft=soft)
+        if max([-1, *self.xors[-1:], *self.bounds]) >= len(lines):
+            self.refuse(self.tokens.line - 1, "the last constraint is cut off")
+        at_most = set(self.at_most)
+        for c, bound in self.bounds.items():
+            size = len(lines[c])
+            if c in at_most:
+                lines[c][:] ^= 1
+            lines.bounds[c] = min(max(size - bound if c in at_most else bound, 0), size + 1)
+        if not self.xors:
+            return Problem(lines)
+        xor = np.zeros(len(lines), np.bool_)
+        xor[self.xors] = True
+        return Problem(lines.select(~xor), lines.select(xor))

@@ -74,7 +74,10 @@ class Formula:
 
     def occurrences(self) -> Offsets:
         counts = np.zeros(self.points, np.int64)
-        np.add.at(counts, self.literals, 1)
+        # In pieces, because bincount copies its input to 64 bits.
+        step = max(1 << 20, self.points)
+        for first in range(0, len(self.literals), step):
+            counts += np.bincount(self.literals[first : first + step], minlength=self.points)
         return counts
 
     def totals(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -88,11 +91,12 @@ class Formula:
         return bool(np.all(self.totals(true) >= self.bounds))
 
     def select(self, chosen: Flags) -> "Formula":
-        if chosen.all():
-            return self
-        sizes = self.sizes[chosen]
-        literals = self.literals[ranges(self.starts[:-1][chosen], sizes)]
-        return Formula(self.variables, literals, offsets(sizes), self.bounds[chosen])
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    def take(self, clauses: NDArray[Any]) -> "Formula":
+        firsts = self.starts[clauses]
+        sizes = self.starts[clauses + 1] - firsts
+        return Formula(self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses])
 
     def renamed(self, variables: int, names: Ints) -> "Formula":
         return Formula(variables, names[self.literals], self.starts, self.bounds)

@@ -1,8 +1,11 @@
 """Whatever a caller hands over as a formula, checked and copied."""
 
+import io
+import math
 import operator
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any, Protocol
 
@@ -12,43 +15,71 @@ from satsym.arrays import Ints, ints, offsets
 from satsym.errors import InputError
 from satsym.formula.dimacs import read_dimacs
 from satsym.formula.formula import MAX_VARIABLE, Formula, from_dimacs
+from satsym.formula.problem import Problem, Soft
 
 
-class CNF(Protocol):
-    """What satsym reads of ``pysat.formula.CNF``."""
+class PySATFormula(Protocol):
+    """PySAT's CNF, CNFPlus, WCNF or WCNFPlus."""
 
     nv: int
-    clauses: list[list[int]]
 
 
-Source = Iterable[Iterable[int]] | CNF | str | os.PathLike[str]
+Source = Iterable[Iterable[int]] | PySATFormula | str | os.PathLike[str]
 
 
-def load(source: Source, *, allow_missing_clauses: bool = False) -> Formula:
+def load(source: Source, *, allow_missing_clauses: bool = False) -> Problem:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as stream:
             return read_dimacs(stream, os.fspath(source), allow_missing_clauses=allow_missing_clauses)
-    if hasattr(source, "soft") or getattr(source, "atmosts", None):
-        raise InputError("weighted formulas and native cardinality constraints are not read")
-    declared = getattr(source, "nv", 0)
+    given: Any = source
+    declared = getattr(given, "nv", 0)
     if declared > MAX_VARIABLE:
         raise InputError(f"the formula declares more variables than the limit of {MAX_VARIABLE:,}")
-    given: Any = getattr(source, "clauses", source)
+    weighted = hasattr(given, "soft")
+    hard = load_clauses(given.hard if weighted else getattr(given, "clauses", given), "clause")
+    if at_most := getattr(given, "atms" if weighted else "atmosts", None):
+        hard += load_at_most(at_most)
+    soft = Soft(load_clauses(given.soft, "soft clause"), list(given.wght)) if weighted else None
+    if soft and (len(soft.weights) != len(soft.clauses) or not all(0 <= w < math.inf for w in soft.weights)):
+        raise InputError("each soft clause needs a weight, and no weight may be negative")
+    variables = max(declared, hard.variables, soft.clauses.variables if soft else 0)
+    comments = [f"{line}\n" for line in getattr(given, "comments", ())]
+    problem = Problem(replace(hard, variables=variables), soft=soft)
+    if not comments:
+        return problem
+    # PySAT keeps a file's comments, and with them the variables that a model counter projects on.
+    text = "p cnf 0 0\n" + "".join(line for line in comments if line.startswith("c") and line.count("\n") == 1)
+    shown = read_dimacs(io.BytesIO(text.encode(errors="replace")), "comments")
+    return replace(problem, comments=shown.comments).freezing(shown.frozen)
+
+
+def load_clauses(given: Any, what: str) -> Formula:
     try:
         clauses = [clause if type(clause) is list else list(clause) for clause in given]
     except TypeError:
-        raise InputError("expected a path, a PySAT CNF, or clauses as lists of integers") from None
+        raise InputError("expected a path, a PySAT formula, or clauses as lists of integers") from None
     flat = list(chain.from_iterable(clauses))
     if not _all_literals(flat):
-        flat = [_literal(x, f"clause {c + 1}") for c, clause in enumerate(clauses) for x in clause]
+        flat = [check_literal(x, f"{what} {c + 1}") for c, clause in enumerate(clauses) for x in clause]
     literals = from_dimacs(flat)
-    variables = max(declared, int(literals.max(initial=0)) >> 1)
-    return Formula.of_clauses(variables, literals, offsets([len(clause) for clause in clauses]))
+    return Formula.of_clauses(int(literals.max(initial=0)) >> 1, literals, offsets(list(map(len, clauses))))
+
+
+def load_at_most(constraints: Sequence[Sequence[Any]]) -> Formula:
+    """PySAT's ``[literals, k]``: at most k of the literals are true."""
+    if any(len(constraint) > 2 and constraint[2] for constraint in constraints):
+        raise InputError("at-most constraints with weights are not read")
+    formula = load_clauses([constraint[0] for constraint in constraints], "at-most constraint")
+    if not all(hasattr(constraint[1], "__index__") for constraint in constraints):
+        raise InputError("the bound of an at-most constraint must be an integer")
+    sizes = formula.sizes.tolist()
+    bounds = [min(max(size - c[1], 0), size + 1) for size, c in zip(sizes, constraints, strict=True)]
+    return Formula(formula.variables, formula.literals ^ 1, formula.starts, ints(bounds))
 
 
 def load_variables(variables: Iterable[int], what: str) -> Ints:
     """The variables of these literals."""
-    return ints([abs(_literal(x, what)) for x in variables])
+    return ints([abs(check_literal(x, what)) for x in variables])
 
 
 def _all_literals(values: list[Any]) -> bool:
@@ -58,7 +89,7 @@ def _all_literals(values: list[Any]) -> bool:
     return all(values) and max(max(values, default=0), -min(values, default=0)) <= MAX_VARIABLE
 
 
-def _literal(value: Any, place: str) -> int:
+def check_literal(value: Any, place: str) -> int:
     if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__") or np.ndim(value) or value == 0:
         raise InputError(f"{place}: {value!r} is no literal: expected a non-zero integer")
     literal = operator.index(value)

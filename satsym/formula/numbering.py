@@ -14,7 +14,6 @@ class Numbering:
         used[formula.literals >> 1] = True
         used[0] = True
         self._variables = ints(np.flatnonzero(used))
-        self._declared = formula.variables
         self.names: Ints = ints((2 * self._variables[:, None] + np.arange(2)).ravel())
         """The outer literal of each dense one."""
         self.formula = formula
@@ -27,8 +26,12 @@ class Numbering:
         """For each dense literal, whether its variable is one of these outer ones."""
         return np.repeat(np.isin(self._variables, variables), 2)
 
-    def restore(self, dense: Formula) -> Formula:
-        """The formula under the outer names. Variables that are new follow all declared ones."""
-        variables = self._declared + dense.variables - self.formula.variables
-        new = np.arange(2 * self._declared + 2, 2 * variables + 2)
+    def points_up_to(self, variable: int) -> int:
+        """How many dense literals belong to outer variables up to this one."""
+        return 2 * int(self._variables.searchsorted(variable, "right"))
+
+    def restore(self, dense: Formula, declared: int) -> Formula:
+        """The formula under the outer names. Variables that are new follow the declared ones."""
+        variables = declared + dense.variables - self.formula.variables
+        new = np.arange(2 * declared + 2, 2 * variables + 2)
         return dense.renamed(variables, ints(np.concatenate((self.names, new))))

@@ -1,68 +1,52 @@
-"""Writing formulas, and files that appear whole or not at all."""
+"""Writing DIMACS CNF and WCNF."""
 
-import io
-import os
-import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any, BinaryIO
+from collections.abc import Iterable, Iterator
+from itertools import repeat
+from typing import BinaryIO
 
 from satsym import _native
+from satsym.errors import InputError
+from satsym.formula.encode import encode_cardinalities
 from satsym.formula.formula import Formula
-
-_BUFFER = 1 << 16
-
-
-def write_dimacs(stream: BinaryIO, *parts: Formula) -> None:
-    """Write the conjunction of the parts as one CNF."""
-    stream.write(b"p cnf %d %d\n" % (max(part.variables for part in parts), sum(map(len, parts))))
-    for part in parts:
-        for starts in part.batches():
-            stream.write(_native.format_lines(part.literals, starts))
+from satsym.formula.problem import Problem, Soft
 
 
-class _NamedFile(io.FileIO):
-    """A failed write names no file, and a temporary name would mean nothing to the user."""
-
-    def __init__(self, path: str | os.PathLike[str], mode: str, shown: str | os.PathLike[str]) -> None:
-        self._shown = shown
-        with _blaming(shown):
-            super().__init__(path, mode)
-
-    def write(self, data: Any, /) -> int:
-        with _blaming(self._shown):
-            return super().write(data)
+def as_cnf(problem: Problem, added: Formula) -> list[Formula]:
+    """The hard part and the added clauses as CNF, in pieces. Cardinality constraints are encoded last of all."""
+    if (problem.hard.bounds == 1).all():
+        return [problem.hard, added]
+    return [encode_cardinalities(problem.hard + Formula.of_lists(added.variables, [])), added]
 
 
-@contextmanager
-def _blaming(path: str | os.PathLike[str]) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+def write_problem(stream: BinaryIO, problem: Problem, added: Formula) -> None:
+    parts = as_cnf(problem, added)
+    variables, clauses = max(part.variables for part in parts), sum(map(len, parts))
+    comments = b"".join(line + b"\n" for line in problem.comments)
+    if problem.soft is None:
+        stream.write(b"p cnf %d %d\n" % (variables, clauses) + comments)
+        for part in parts:
+            stream.writelines(_text(part))
+    else:
+        _write_wcnf(stream, parts, problem.soft, variables, comments)
 
 
-@contextmanager
-def atomic_output(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A stream that replaces `path` when the block succeeds, and leaves no trace when it does not."""
-    try:
-        mode = os.stat(path).st_mode
-    except FileNotFoundError:
-        mode = None
-    if not os.path.basename(path) or (mode is not None and not stat.S_ISREG(mode)):
-        # A device or a pipe must be written to, not replaced. A directory gets its error here.
-        with io.BufferedWriter(_NamedFile(path, "w", path), _BUFFER) as stream:
-            yield stream
-        return
-    target = os.path.realpath(path)
-    temporary = os.path.join(os.path.dirname(target), f".satsym-{os.urandom(6).hex()}.part")
-    try:
-        with io.BufferedWriter(_NamedFile(temporary, "x", path), _BUFFER) as stream:
-            if mode is not None:
-                os.fchmod(stream.fileno(), stat.S_IMODE(mode))
-            yield stream
-        with _blaming(path):
-            os.replace(temporary, target)
-    finally:
-        with suppress(OSError):
-            os.unlink(temporary)
+def _write_wcnf(stream: BinaryIO, hard: list[Formula], soft: Soft, variables: int, comments: bytes) -> None:
+    if any(weight != int(weight) for weight in soft.weights):
+        raise InputError("WCNF files hold only integer weights")
+    mark = b"h"
+    if soft.has_header:
+        mark = b"%d" % (sum(soft.weights) + 1)
+        stream.write(b"p wcnf %d %d %b\n" % (variables, sum(map(len, hard)) + len(soft.weights), mark))
+    stream.write(comments)
+    for part in hard:
+        stream.writelines(_prefixed(repeat(mark), part))
+    stream.writelines(_prefixed((b"%d" % int(weight) for weight in soft.weights), soft.clauses))
+
+
+def _text(formula: Formula) -> Iterator[bytes]:
+    return (_native.format_lines(formula.literals, starts) for starts in formula.batches())
+
+
+def _prefixed(prefixes: Iterable[bytes], formula: Formula) -> Iterator[bytes]:
+    lines = (line for text in _text(formula) for line in text.splitlines(keepends=True))
+    return (b"%b %b" % pair for pair in zip(prefixes, lines, strict=False))

@@ -18,7 +18,8 @@ def clauses_of(steps: Iterable[Step], variables: int) -> Formula:
 
 
 class Ledger:
-    def __init__(self, variables: int, proof: Proof | None) -> None:
+    def __init__(self, variables: int, visible: int, proof: Proof | None = None) -> None:
+        self._visible = visible
         self.variables = variables
         """The input's variables and those that lex-leader clauses have added."""
         self.counts: Counter[str] = Counter()
@@ -28,6 +29,9 @@ class Ledger:
         self._waiting: list[Step] = []
 
     def record(self, step: Step) -> None:
+        if step.rule == "pure":
+            # The selectors of soft clauses can be pure too, but they are no variables of the output.
+            step = step._replace(clauses=step.clauses[step.clauses[:, 0] < self._visible])
         if not len(step.clauses):
             return
         self._waiting.append(step)

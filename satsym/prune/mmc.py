@@ -6,10 +6,11 @@ Abelian 2-group the linear engine solves it.
 """
 
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satsym import _native
 from satsym.arrays import Ints, ints
@@ -19,16 +20,41 @@ from satsym.linear.space import Orbit, VectorSpace
 from satsym.prune.step import Step
 
 _LONGEST_CLAUSE = 12
+_HORIZON = 2
+"""An unset literal must be fixed by the element. After this many, little is left to find."""
 _USEFUL = 8
 """How many of the elements found get lex-leader clauses of their own."""
 
 
-class Minimality:
-    """The MMC test for one subgroup. It is exact, given the budget, on every total assignment."""
+class Violation(NamedTuple):
+    element: Ints
+    clause: list[int]
+    """False under the assignment that was tested, and true for every lex-leader."""
 
+
+class Minimality:
+    """The MMC test for several subgroups under one order."""
+
+    def __init__(self, subgroups: list[Ints], order: Ints, budget: Budget) -> None:
+        self.order = order
+        self._tests = [_SubgroupTest(generators, order, budget) for generators in subgroups if budget]
+
+    def violation(self, values: NDArray[np.int8], budget: Budget) -> Violation | None:
+        """`values` holds 1, -1 or 0 for each point. Given the budget, no smaller image of a total one is missed."""
+        listed = values.tolist()
+        for test in self._tests:
+            if found := test.smaller(listed, budget):
+                g, point = found
+                # If this is false, each earlier literal is true or has a false image, so it is not below its image.
+                moving = self.order[g[self.order] != self.order].tolist()
+                clause = {x ^ 1 if listed[x] > 0 else int(g[x]) for x in moving[: moving.index(point)]}
+                return Violation(g, sorted({*clause, point ^ 1, int(g[point])}))
+        return None
+
+
+class _SubgroupTest:
     def __init__(self, generators: Ints, order: Ints, budget: Budget) -> None:
         self._space = VectorSpace(generators)
-        self._budget = budget
         moving = order[(generators != identity(generators.shape[1])).any(axis=0)[order]]
         # An orbit and its negation say the same, so only one of the two is used.
         orbit = orbits(generators)
@@ -36,11 +62,9 @@ class Minimality:
         self._pieces: dict[tuple[int, ...], list[list[Any]]] = {}
         budget.spend(200 * CALL + 4 * generators.size)
 
-    def smaller(self, values: Sequence[int], horizon: int) -> tuple[Ints, int] | None:
-        """An element that makes the assignment smaller, and the point where it first does.
-
-        `values` holds 1, -1 or 0 for each point. The search ends after `horizon` unset points.
-        """
+    def smaller(self, values: Sequence[int], budget: Budget) -> tuple[Ints, int] | None:
+        """An element that makes the assignment smaller, and the point where it first does."""
+        horizon = _HORIZON
         space, system = self._space, self._space.system()
         vectors: dict[Orbit, Sequence[int]] = {}  # V_O for the points so far
         non_linear: dict[Orbit, list[list[Any]]] = {}
@@ -51,17 +75,17 @@ class Minimality:
             orbit = space.orbit_of(x ^ negated)
             here, points = orbit.coordinates(x ^ negated), orbit.points
             allowed = vectors.get(orbit, range(len(points)))
-            self._budget.spend(CALL + 25 * len(allowed))
+            budget.spend(CALL + 25 * len(allowed))
             same = [u for u in allowed if values[points[here ^ u] ^ negated] == values[x]] if values[x] else [0]
             if len(same) == len(allowed):
                 continue
             non_linear.pop(orbit, None)
             if values[x] > 0 and (lower := [u for u in allowed if values[points[here ^ u] ^ negated] < 0]):
-                solution = self._solve(system, [self._linear_pieces(orbit, lower), *non_linear.values()])
+                solution = self._solve(system, [self._linear_pieces(orbit, lower, budget), *non_linear.values()], budget)
                 if solution is not None:
                     return ints(space.element(solution)), x
             vectors[orbit] = same
-            pieces = self._linear_pieces(orbit, same)
+            pieces = self._linear_pieces(orbit, same, budget)
             if len(pieces) > 1:
                 non_linear[orbit] = pieces
             else:
@@ -69,70 +93,48 @@ class Minimality:
                     system.add(equation)
         return None
 
-    def _linear_pieces(self, orbit: Orbit, vectors: list[int]) -> list[list[Any]]:
+    def _linear_pieces(self, orbit: Orbit, vectors: list[int], budget: Budget) -> list[list[Any]]:
         """The equations of V_O if it is a linear variety, or else of its pairs: each is a 2-constraint."""
         key = (orbit.points[0], *vectors)
         if key not in self._pieces:
-            self._budget.spend(8 * CALL * len(vectors))
+            budget.spend(8 * CALL * len(vectors))
             whole = orbit.equations(vectors)
             pairs = (orbit.equations(vectors[i : i + 2]) for i in range(0, len(vectors), 2))
             self._pieces[key] = [whole] if whole is not None else [pair for pair in pairs if pair is not None]
         return self._pieces[key]
 
-    def _solve(self, system: Any, choices: list[list[list[Any]]]) -> Any:
+    def _solve(self, system: Any, choices: list[list[list[Any]]], budget: Budget) -> Any:
         if not choices:
             return system.solution()
         for piece in choices[0]:
-            if not self._budget.spend(CALL + 150 * len(piece)):
+            if not budget.spend(CALL + 150 * len(piece)):
                 break
             mark = system.mark()
-            solution = self._solve(system, choices[1:]) if all(map(system.add, piece)) else None
+            solution = self._solve(system, choices[1:], budget) if all(map(system.add, piece)) else None
             system.undo(mark)
             if solution is not None:
                 return solution
         return None
 
 
-def mmc_clause(g: Ints, order: Ints, values: Sequence[int], point: int) -> list[int]:
-    """A clause that every lex-leader satisfies, whatever g and the values are. `smaller` makes it a false one."""
-    moving = order[g[order] != order].tolist()
-    clause = {point ^ 1, int(g[point])}
-    clause.update(x ^ 1 if values[x] > 0 else int(g[x]) for x in moving[: moving.index(point)])
-    return sorted(clause)
-
-
 def walk_prefixes(
-    trail: _native.Propagator, literals: Ints, subgroups: list[Ints], order: Ints, budget: Budget
+    trail: _native.Propagator, literals: Ints, test: Minimality, budget: Budget
 ) -> tuple[list[Step], list[Ints]]:
     """Test the short prefixes that propagation allows. Returns short clauses, and the elements that cut most."""
-    tests = [Minimality(generators, order, budget) for generators in subgroups if budget]
     clauses: dict[tuple[int, ...], None] = {}
     uses: Counter[bytes] = Counter()
-    prefixes: deque[tuple[int, ...]] = deque([()])
-    for values in _visit(trail, literals, prefixes, budget):
-        listed = values.tolist()
-        found = next(filter(None, (test.smaller(listed, 2) for test in tests)), None)
-        prefix = prefixes.popleft()
-        if found:
-            g, point = found
-            clauses[tuple(mmc_clause(g, order, listed, point))] = None
-            uses[g.tobytes()] += 1
-        elif not values.all():
-            branch = int(literals[order[np.argmin(values[order] != 0)]])
+    prefixes: deque[tuple[int, ...]] = deque([] if trail.conflict else [()])
+    root = trail.size
+    while prefixes and budget:
+        prefix, work = prefixes.popleft(), trail.work
+        allowed, values = all(map(trail.assign, prefix)), trail.values[literals]
+        trail.undo(root)
+        budget.spend(10 * CALL + 3 * len(literals) + 2 * (trail.work - work))
+        if allowed and (found := test.violation(values, budget)):
+            clauses[tuple(found.clause)] = None
+            uses[found.element.tobytes()] += 1
+        elif allowed and not values.all():
+            branch = int(literals[test.order[np.argmin(values[test.order] != 0)]])
             prefixes.extend([(*prefix, branch ^ 1), (*prefix, branch)])
     steps = [Step("mmc", literals[None, list(clause)]) for clause in clauses if len(clause) <= _LONGEST_CLAUSE]
     return steps, [np.frombuffer(g, np.int32) for g, _ in uses.most_common(_USEFUL)]
-
-
-def _visit(trail: _native.Propagator, literals: Ints, prefixes: deque[tuple[int, ...]], budget: Budget) -> Iterator[Any]:
-    """The values under the first prefix of the queue, for as long as the caller keeps the queue going."""
-    root = trail.size
-    while prefixes and budget:
-        work = trail.work
-        values = trail.values[literals] if all(map(trail.assign, prefixes[0])) and not trail.conflict else None
-        trail.undo(root)
-        budget.spend(10 * CALL + 3 * len(literals) + 2 * (trail.work - work))
-        if values is None:
-            prefixes.popleft()
-        else:
-            yield values

@@ -35,5 +35,4 @@ def fix_part(
                     plan = plan_orbitopal(residual, literals, group, rules, budget.share(0.5))
                     yield from plan.steps if plan.gain >= least_gain else ()
             return
-    if rules & {"negation", "clausal", "cut"}:
-        yield from fix_orbits(residual, literals, structure.generators(), rules, least_gain, random, budget)
+    yield from fix_orbits(residual, literals, structure.generators(), rules, least_gain, random, budget)

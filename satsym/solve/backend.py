@@ -1,13 +1,15 @@
 """One call of a PySAT solver, with every workaround that it needs."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from satsym.arrays import Flags
+from satsym.arrays import Flags, Ints, ints
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.numbering import Numbering
+from satsym.formula.problem import Soft
 from satsym.solve.solvers import PROOF_LOGGERS
 
 
@@ -23,12 +25,10 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
         if proof:
             proof.write(b"0\n")
         return None
-    true = np.zeros(formula.points, np.bool_)
-    true[1::2] = True
     if not len(formula):
-        return true
+        return _assignment(formula.points, ints([]))
     # A solver's memory follows the largest variable, but a proof has to use the input's names.
-    numbering = None if proof else Numbering(formula)
+    numbering = Numbering(formula) if not proof and formula.variables > len(formula.literals) else None
     solver = Solver(name=name)
     _kept.append(solver)
     flush = _stream_proof(name, solver.solver, proof) if proof else None
@@ -40,7 +40,34 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
             flush()
         return None
     model = from_dimacs(solver.get_model())
-    model = numbering.names[model[model < len(numbering.names)]] if numbering else model[model < len(true)]
+    return _assignment(formula.points, numbering.names[model[model < len(numbering.names)]] if numbering else model)
+
+
+def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:
+    """As `find_model`, for a model of least cost. RC2 does the search."""
+    from pysat.examples.rc2 import RC2, RC2Stratified
+    from pysat.formula import WCNF
+
+    # RC2 takes no empty clause and no weight 0, and they cannot change which model is best.
+    wanted = np.array([weight > 0 for weight in soft.weights], np.bool_) & (soft.clauses.sizes > 0)
+    if not wanted.any() or not hard.sizes.all():
+        return find_model(name, hard)
+    numbering = Numbering(hard + soft.clauses.select(wanted))
+    clauses, formula = list(numbering.formula.lists()), WCNF()
+    formula.hard, formula.soft, formula.nv = clauses[: len(hard)], clauses[len(hard) :], numbering.formula.variables
+    formula.wght = list(compress(soft.weights, wanted))
+    formula.topw = sum(formula.wght) + 1
+    kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
+    _kept.append(search := kind(formula, solver=name, adapt=True, exhaust=True, minz=True))
+    model = search.compute()
+    return None if model is None else _assignment(hard.points, numbering.names[from_dimacs(model)])
+
+
+def _assignment(points: int, model: Ints) -> Flags:
+    """Solvers leave out unused variables, which are then false, and may add some of their own."""
+    true = np.zeros(points, np.bool_)
+    true[1::2] = True
+    model = model[model < points]
     true[model], true[model ^ 1] = True, False
     return true
 

@@ -4,6 +4,7 @@ import math
 import selectors
 import socket
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, BinaryIO
@@ -49,11 +50,13 @@ def race(
                     return body
                 if kind == "news":
                     listen(body)
-                    continue
-                errors.append(body)
-                selector.unregister(key.fileobj)
-                if len(errors) == len(jobs):
-                    raise errors[0]
+                elif kind == "warning":
+                    warnings.warn(body, stacklevel=2)
+                else:
+                    errors.append(body)
+                    selector.unregister(key.fileobj)
+                    if len(errors) == len(jobs):
+                        raise errors[0]
             listen(None)
     return None
 

@@ -4,6 +4,11 @@ from satsym.errors import SolverError
 
 DEFAULT = "kissat404"
 DEFAULT_WITH_PROOF = "cadical195"
+ONE_SHOT = "kissat404"
+"""It ignores assumptions and aborts the process when it is used twice."""
+
+_PORTFOLIO = (DEFAULT, "cadical195", "glucose42", "maplechrono", "cadical300", "mergesat3")
+_MAXSAT_PORTFOLIO = ("glucose3", "cadical195", "glucose42", "minisat22")
 
 PROOF_LOGGERS = {
     # name: (prefix of its functions in pysolvers, attribute that holds its handle)
@@ -18,10 +23,15 @@ PROOF_LOGGERS = {
 """The solvers whose DRAT proofs stream as text and pass checking. MapleSat's, for one, do not."""
 
 
-def choose_solver(name: str | None, *, proof: bool = False) -> str:
-    """PySAT's full name for a solver that can do the job."""
-    if name is None:
-        return DEFAULT_WITH_PROOF if proof else DEFAULT
+def portfolio(named: list[str], *, proof: bool, maxsat: bool) -> list[str]:
+    """Solvers in order of preference: the named ones alone, if there are any."""
+    if maxsat and ONE_SHOT in named:
+        raise SolverError(f"MaxSAT needs an incremental solver, which {ONE_SHOT} is not")
+    return named or list([DEFAULT_WITH_PROOF] if proof else _MAXSAT_PORTFOLIO if maxsat else _PORTFOLIO)
+
+
+def full_name(name: str, *, proof: bool = False) -> str:
+    """PySAT's full name for a solver, if it can do the job."""
     from pysat import solvers
 
     aliases = {full: names for full, names in vars(solvers.SolverNames).items() if not full.startswith("_")}

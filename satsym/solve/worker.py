@@ -8,7 +8,9 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Literal, NoReturn
 
 from satsym.errors import SolverError
@@ -17,7 +19,7 @@ Send = Callable[[Any], None]
 Job = Callable[[Send], Any]
 """Returns its result, and may send news on the way."""
 
-Kind = Literal["news", "result", "error"]
+Kind = Literal["news", "warning", "result", "error"]
 
 _PR_SET_PDEATHSIG = 1
 
@@ -63,7 +65,11 @@ class Worker:
         if self._pid:
             os.kill(self._pid, signal.SIGKILL)
         self._reap()
-        self.channel.close()
+        # The worker's own workers die with it. They hold the channel open until they have.
+        self.channel.settimeout(1)
+        with self.channel, suppress(OSError):
+            while self.channel.recv(1 << 20):
+                pass
 
 
 def _serve(job: Job, channel: socket.socket, parent: int) -> NoReturn:
@@ -75,6 +81,7 @@ def _serve(job: Job, channel: socket.socket, parent: int) -> NoReturn:
         _die_with(parent)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
+        warnings.showwarning = lambda message, *_, **__: post("warning", message)
         try:
             post("result", job(lambda news: post("news", news)))
         except Exception as error:

@@ -1,0 +1,170 @@
+"""Sequential counters (Sinz) and totalizers (Bailleux and Boufkhad), parsed from the leaves up.
+
+Both are trees of unary counters. Output t of a counter is implied when at least t of its inputs are true, by the
+clauses "left i and right j imply i + j". A goal clause has no such head, and forbids its sum. The parse is the
+proof: every clause must be of these forms, which hold whenever the bound does, and none that is needed to
+enforce the bound may be missing.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from satsym import _native
+from satsym.arrays import Flags
+from satsym.budget import CALL, Budget
+from satsym.detect.recover.block import Block
+from satsym.detect.recover.census import Census
+from satsym.formula.formula import Formula
+
+_NONE = 2**62
+_OTHER_TWO = np.array([[1, 2], [0, 2], [0, 1]])
+
+
+@dataclass(eq=False)
+class _Counter:
+    size: int
+    outputs: dict[int, int]
+    """The threshold of each output literal. An input is a counter whose output is itself."""
+    children: tuple["_Counter", ...] = ()
+    clauses: set[int] = field(default_factory=set)
+    nodes: int = 1
+    forbidden: int = _NONE
+    """The least count that the clauses so far forbid."""
+
+
+def find_counters(census: Census, budget: Budget) -> Iterator[Block]:
+    """Counters for bounds above one. Only work that leads nowhere is charged."""
+    if leaves := _leaves(census):
+        yield from _Parser(census, budget).blocks(leaves)
+
+
+def _leaves(census: Census) -> list[tuple[int, int, int, int]]:
+    """(p, q, a, b) where all that implies a is p or q, and all that implies b is p and q."""
+    is_and = (census.auxiliary & (census.counts == 1))[census.triples]
+    is_or = census.auxiliary & (census.counts == 2) & (census.binary == 2)
+    rows, sides = np.nonzero(is_or[census.pairs])
+    order = np.argsort(census.pairs[rows, sides], kind="stable")
+    ors, bodies = census.pairs[rows, sides][order][::2], census.pairs[rows, 1 - sides][order].reshape(-1, 2)
+    rows, sides = np.nonzero(is_and)
+    ands, both = census.triples[rows, sides], census.triples[rows[:, None], _OTHER_TWO[sides]]
+    key = np.array([census.formula.points, 1])
+    _, i, j = np.intersect1d(np.sort(bodies, axis=1) @ key, both @ key, return_indices=True)
+    return [(p, q, a, b) for p, q, a, b in np.column_stack((both[j] ^ 1, ors[i], ands[j])).tolist()]
+
+
+class _Parser:
+    def __init__(self, census: Census, budget: Budget) -> None:
+        formula, self.auxiliary, self.budget = census.formula, census.auxiliary, budget
+        self.clauses_of = cache(lambda literal: census.index.of(literal).tolist())
+        self.literals_of = cache(lambda c: formula[c].tolist() if formula.bounds[c] == 1 else [0] * 4)
+        self.owner: dict[int, _Counter] = {}
+        self.most_nodes = 2 * formula.variables
+        self.claimed: set[int] = set()
+        self.explained: set[int] = set()
+        """Each clause that fits above the leaves earns budget, once. Other circuits rarely get so far."""
+
+    def blocks(self, leaves: list[tuple[int, int, int, int]]) -> Iterator[Block]:
+        for p, q, a, b in leaves:
+            clauses = {*self.clauses_of(a), *self.clauses_of(b)}
+            if not (self.claimed.isdisjoint(clauses) and self.budget.spend(4 * CALL)):
+                continue
+            # Signs are arbitrary, so a few clauses can have two readings. The wrong one soon leads nowhere.
+            readings = [self.merge(_Counter(1, {p: 1}), _Counter(1, {q: 1}), clauses)]
+            while readings and self.budget:
+                if (counter := readings.pop()) is None:
+                    continue
+                if block := self.finish(counter):
+                    yield block
+                    break
+                parents = self.parents(counter)
+                readings += parents
+                new = {c for parent in parents for c in parent.clauses} - self.explained
+                self.explained |= new
+                self.budget.spend(CALL * (4 - 3 * len(new)))
+
+    def users(self, counter: _Counter) -> set[int]:
+        return {c for output in counter.outputs for c in self.clauses_of(output ^ 1)} if counter.children else set()
+
+    def parents(self, counter: _Counter) -> list[_Counter]:
+        """Join the counter to its sibling. If that is not parsed yet, it will come here itself."""
+        users = self.users(counter)
+        longest = max((self.literals_of(c) for c in sorted(users)), key=len, default=[])
+        candidates = sorted({x ^ 1 for x in longest} - counter.outputs.keys()) if len(longest) <= 3 else []
+        # Where an input has been fixed, the outputs are only copied.
+        siblings = [_Counter(0, {})] if len(longest) == 2 else []
+        siblings += [_Counter(1, {x: 1}) for x in candidates] + [self.owner[x] for x in candidates if x in self.owner]
+        merged = (self.merge(counter, sibling, users | self.users(sibling)) for sibling in siblings)
+        return [parent for parent in merged if parent]
+
+    def merge(self, left: _Counter, right: _Counter, clauses: set[int]) -> _Counter | None:
+        sums: dict[int | None, set[tuple[int, int]]] = {}
+        pending, clauses = deque(clauses), set(clauses)
+        while pending:
+            i = j = 0
+            head = None
+            for x in self.literals_of(pending.popleft()):
+                if not i and x ^ 1 in left.outputs:
+                    i = left.outputs[x ^ 1]
+                elif not j and x ^ 1 in right.outputs:
+                    j = right.outputs[x ^ 1]
+                elif head is None and self.auxiliary[x]:
+                    head = x
+                else:
+                    return None
+            if not i + j:
+                return None
+            if head not in sums and head is not None:
+                pending.extend(new := set(self.clauses_of(head)) - clauses)
+                clauses |= new
+            sums.setdefault(head, set()).add((i, j))
+        parent = _Counter(left.size + right.size, {}, (left, right), clauses, left.nodes + right.nodes + 1)
+        goals = sums.pop(None, set())
+        parent.forbidden = min([left.forbidden, right.forbidden, *map(sum, goals)])
+        if parent.forbidden < _NONE and not _ways(left, right, parent.forbidden) <= goals:
+            return None
+        for head, ways in sums.items():
+            threshold = sum(next(iter(ways)))
+            if head is None or any(i + j != threshold for i, j in ways) or not _ways(left, right, threshold) <= ways:
+                return None
+            parent.outputs[head] = threshold
+        # Clauses can form a circle, which a tree that outgrows the formula has run round.
+        if parent.nodes > self.most_nodes or len(set(parent.outputs.values())) < len(parent.outputs):
+            return None
+        self.owner.update(dict.fromkeys(parent.outputs, parent))
+        return parent
+
+    def finish(self, root: _Counter) -> Block | None:
+        """The block, if the root's outputs are used by nothing but unit goals."""
+        goals = self.users(root)
+        if any(len(self.literals_of(c)) != 1 for c in goals):
+            return None
+        forbidden = min([root.forbidden, *(root.outputs[self.literals_of(c)[0] ^ 1] for c in goals)])
+        inputs, outputs, clauses, nodes = [], [], goals, [root]
+        for node in nodes:
+            (outputs if node.children else inputs).extend(node.outputs)
+            clauses |= node.clauses
+            nodes += node.children
+        # An output may only copy an input, as the first of a sequential counter does.
+        for k, literal in enumerate(inputs):
+            sources = self.clauses_of(literal)
+            is_copy = self.auxiliary[literal] and len(sources) == 1 and len(self.literals_of(sources[0])) == 2
+            if is_copy and sources[0] not in clauses and clauses.issuperset(self.clauses_of(literal ^ 1)):
+                outputs.append(literal)
+                inputs[k] = sum(self.literals_of(sources[0])) - literal ^ 1
+                clauses.add(sources[0])
+        distinct = len({x >> 1 for x in inputs + outputs}) == len(inputs) + len(outputs)
+        if forbidden > root.size or root.size < 3 or not distinct or not self.claimed.isdisjoint(clauses):
+            return None
+        self.claimed |= clauses
+        is_chain = all(min(child.size for child in node.children) <= 1 for node in nodes if node.children)
+        return Block(inputs, forbidden - 1, clauses, "sequential counter" if is_chain else "totalizer")
+
+
+def _ways(left: _Counter, right: _Counter, total: int) -> set[tuple[int, int]]:
+    """The ways to reach the total that neither side has forbidden by itself."""
+    most, least = min(left.size, left.forbidden - 1, total), total - min(right.size, right.forbidden - 1)
+    return {(i, total - i) for i in range(max(least, 0), most + 1)}

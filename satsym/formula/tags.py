@@ -1,0 +1,60 @@
+"""Weights as structure, so that detection and the rules need to know nothing of them.
+
+Soft clause C becomes (C or r), with a new selector r, and (not r or t or t'), where the frozen tags t and t'
+stand for its weight. A symmetry must then map soft clauses to soft clauses of the same weight, and as r has both
+signs and propagation never sets a tag, no rule can satisfy a soft clause for free.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from satsym.arrays import Ints, ints
+from satsym.formula.formula import Formula
+from satsym.formula.problem import Problem
+
+
+@dataclass(frozen=True)
+class Tagged:
+    formula: Formula
+    frozen: Ints
+    visible: int
+    """The variables after this one only carry structure, and may appear in no output."""
+
+
+def with_weights(problem: Problem) -> Tagged:
+    hard = problem.hard
+    plain = Tagged(hard, problem.frozen, hard.variables)
+    if problem.soft is None:
+        return plain
+    weights: defaultdict[frozenset[int], Any] = defaultdict(int)
+    for c, weight in enumerate(problem.soft.weights):
+        clause = frozenset(problem.soft.clauses[c].tolist())
+        if weight and clause and not any(x ^ 1 in clause for x in clause):
+            weights[clause] += weight
+    selectors = range(hard.points, hard.points + 2 * len(weights), 2)
+    relaxed = [[*clause, r] for clause, r in zip(weights, selectors, strict=True)]
+    plain = Tagged(hard + Formula.of_lists(hard.variables + len(weights), relaxed), plain.frozen, plain.visible)
+    return _tag(plain, [(r ^ 1, weight) for r, weight in zip(selectors, weights.values(), strict=True)])
+
+
+def as_declared(problem: Problem) -> Tagged:
+    """As `with_weights`, and the variables that cut long XORs are invisible too."""
+    tagged = with_weights(problem)
+    cutting = range(problem.constraints.points, problem.hard.points)
+    return _tag(Tagged(tagged.formula, tagged.frozen, problem.variables), [(x, None) for x in cutting])
+
+
+def _tag(tagged: Tagged, kinds: Iterable[tuple[int, Hashable]]) -> Tagged:
+    first, tags, clauses = tagged.formula.points, dict[Hashable, int](), []
+    for literal, kind in kinds:
+        tag = tags.setdefault(kind, first + 4 * len(tags))
+        clauses.append([literal, tag, tag + 2])
+    if not clauses:
+        return tagged
+    formula = tagged.formula + Formula.of_lists(tagged.formula.variables + 2 * len(tags), clauses)
+    frozen = np.concatenate((tagged.frozen, np.arange(first // 2, formula.variables + 1)))
+    return Tagged(formula, ints(frozen), tagged.visible)
