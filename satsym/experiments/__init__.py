@@ -1,0 +1,1 @@
+"""Experiments: formula families, benchmark runs and their reports."""

@@ -1,0 +1,110 @@
+"""Every pipeline on every formula, with results written as they come."""
+
+
+import os
+import shutil
+import threading
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import dataclass
+
+from itertools import islice
+from pathlib import Path
+
+
+from satsym.errors import InputError, UsageError
+from satsym.experiments.results import Row, open_results, printable
+from satsym.experiments.trial import Limits, Pipeline, Tool, Trial, run_trial
+from satsym.solve.cluster import on_cluster
+
+_SUFFIXES = (".cnf", ".dimacs", ".knf")
+_PACKED = ("", ".gz", ".bz2", ".xz", ".lzma")
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    read: Callable[[], bytes]
+    family: str = ""
+    size: int | None = None
+
+
+def files_in(paths: Iterable[Path]) -> list[Instance]:
+    """A directory's formulas are named by their paths within it; of several directories, with its name."""
+    paths, found = list(paths), []
+    endings = tuple(suffix + packed for suffix in _SUFFIXES for packed in _PACKED)
+    for path in paths:
+        path.stat()
+        files = sorted(f for f in path.rglob("*") if f.name.lower().endswith(endings) and f.is_file())
+        if path.is_dir() and not files:
+            raise InputError(f"{path}: no formula in it: no file ends in {', '.join(_SUFFIXES)}, packed or not")
+        prefix = Path(os.path.abspath(path)).name if len(paths) > 1 else ""
+        named = [(Path(prefix, f.relative_to(path)), f) for f in files] or [(Path(path.name), path)]
+        found += [Instance(printable(str(name)), file.read_bytes) for name, file in named]
+    return found
+
+
+def pipelines_of(preprocessors: list[Tool], solvers: list[Tool]) -> list[Pipeline]:
+    return [Pipeline(printable(f"{p.name}+{s.name}"), p, s) for p in preprocessors for s in solvers]
+
+
+def run_benchmark(
+    instances: list[Instance],
+    pipelines: list[Pipeline],
+    limits: Limits,
+    folder: Path,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    listen: Callable[[int, int], None] = lambda done, total: None,
+) -> list[Row]:
+    """Run what the folder's results.csv lacks, and return all its rows. `listen` is told how many runs are done."""
+    _check(instances, pipelines, local=scheduler is None)
+    folder.mkdir(parents=True, exist_ok=True)
+    with open_results(folder / "results.csv") as results:
+        _check_same_experiment(results.rows, pipelines, limits, folder)
+        known = {(row.file, row.pipeline) for row in results.rows}
+        wanted = [(i, p) for i in instances for p in pipelines if (i.name, p.name) not in known]
+        trials = (Trial(i.name, i.read(), i.family, i.size, p, limits) for i, p in wanted)
+        total = len(instances) * len(pipelines)
+        listen(done := total - len(wanted), total)
+        with closing(on_cluster(scheduler, run_trial, trials) if scheduler and wanted else _here(trials, jobs)) as rows:
+            for row in rows:
+                results.append(row)
+                listen(done := done + 1, total)
+        return results.rows
+
+
+def _check(instances: list[Instance], pipelines: list[Pipeline], *, local: bool) -> None:
+    for kind, names in (("formulas", [i.name for i in instances]), ("pipelines", [p.name for p in pipelines])):
+        if twice := [name for name, times in Counter(names).items() if times > 1]:
+            raise UsageError(f"two {kind} are called {twice[0]}")
+    programs = {tool.command[0] for p in pipelines for tool in (p.preprocessor, p.solver) if tool.command}
+    if local and (missing := sorted(program for program in programs if not shutil.which(program))):
+        raise UsageError(f"not found on PATH: {', '.join(missing)}")
+
+
+def _check_same_experiment(rows: list[Row], pipelines: list[Pipeline], limits: Limits, folder: Path) -> None:
+    commands = {pipeline.name: str(pipeline) for pipeline in pipelines}
+    for row in rows:
+        if (earlier := Limits(row.time_limit, row.memory_limit_mb, row.seed)) != limits:
+            settings = f"time limit {earlier.seconds:g}, memory limit {earlier.megabytes} and seed {earlier.seed}"
+            raise UsageError(f"{folder} holds results with {settings}; use the same, or another folder")
+        if commands.get(row.pipeline, row.command) != row.command:
+            raise UsageError(f"{folder} holds results of {row.pipeline} as '{row.command}'; use another name or folder")
+
+
+def _here(trials: Iterator[Trial], jobs: int) -> Generator[Row, None, None]:
+    """The threads only wait: the work is done by the processes that they start."""
+    stop = threading.Event()
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            running = {pool.submit(run_trial, trial, stop.is_set) for trial in islice(trials, jobs)}
+            while running:
+                done, running = wait(running, return_when=FIRST_COMPLETED)
+                yield from (future.result() for future in done)
+                running |= {pool.submit(run_trial, trial, stop.is_set) for trial in islice(trials, len(done))}
+        finally:
+            stop.set()

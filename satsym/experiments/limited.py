@@ -1,0 +1,62 @@
+"""Runs one command under limits and prints what it used: ``limited.py CPU_SECONDS BYTES LOG COMMAND...``.
+
+This is a small process of its own, because on Linux a child's peak memory starts at its parent's. When its standard
+input closes, as it does if the benchmark is killed, it kills the command and all that the command started.
+"""
+
+import math
+import os
+import resource
+import select
+import signal
+import sys
+import time
+
+
+def _execute(seconds: float, memory: int, log: str, command: list[str]) -> None:
+    os.setpgid(0, 0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    for stream, suffix in ((1, ".out"), (2, ".err")):
+        os.dup2(os.open(log + suffix, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), stream)
+    for number in (signal.SIGINT, signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(number, signal.SIG_DFL)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    # The timer is exact but binds only this process; the limit also binds its children.
+    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(seconds), math.ceil(seconds) + 1))
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        os.execvp(command[0], command)
+    except OSError as error:
+        os.write(2, os.fsencode(f"{command[0]}: {error.strerror}\n"))
+
+
+def main(seconds: float, memory: int, log: str, command: list[str]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ended, ending = os.pipe()
+    os.set_blocking(ending, False)
+    signal.set_wakeup_fd(ending)
+    signal.signal(signal.SIGCHLD, lambda *_: None)
+    if not (child := os.fork()):
+        try:
+            _execute(seconds, memory, log, command)
+        finally:
+            os._exit(127)
+    # A command that sleeps uses no CPU time, so there is a generous limit on wall time too.
+    deadline = time.monotonic() + 3 * seconds + 2
+    late = False
+    while not (late or os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT)):
+        ready = select.select([0, ended], [], [], max(deadline - time.monotonic(), 0))[0]
+        late = ended not in ready or not os.read(ended, 99)
+    for kill in (os.killpg, os.kill):
+        try:  # noqa: SIM105 - importing contextlib would raise the floor of every memory figure
+            kill(child, signal.SIGKILL)
+        except OSError:
+            pass
+    _, status, usage = os.wait4(child, 0)
+    kilobytes = usage.ru_maxrss // (1024 if sys.platform == "darwin" else 1)
+    print(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, kilobytes, int(late))
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]), int(sys.argv[2]), sys.argv[3], sys.argv[4:])

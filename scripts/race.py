@@ -1,0 +1,138 @@
+"""Race satsym, satsuma and BreakID in front of the same Kissat, and judge the targets.
+
+    python scripts/race.py DIR... -o OUT [--shuffle SEED] [--ablation]
+
+A file counts as industrial if a directory on its path starts with "ind_", and as generated if one is called
+"generated". The peers come from PATH. A run that was stopped resumes.
+"""
+
+import argparse
+import io
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from peers import KISSAT, PEERS, available, table
+
+from satsym.experiments.bench import Instance, files_in, run_benchmark
+from satsym.experiments.results import Row, disagreements, scores
+from satsym.experiments.shuffle import shuffled
+from satsym.experiments.trial import SATSYM, Limits, Pipeline, Tool
+from satsym.formula.dimacs import read_dimacs
+from satsym.formula.formula import Formula
+from satsym.formula.problem import Problem
+from satsym.formula.write import write_problem
+from satsym.options import RULES
+
+BEST = "best peer per file"
+
+
+def kind_of(file: str) -> str:
+    folders = Path(file).parts[:-1]
+    if any(folder.startswith("ind_") for folder in folders):
+        return "industrial"
+    return "generated" if "generated" in folders else "combinatorial"
+
+
+def read_shuffled(instance: Instance, seed: int) -> bytes:
+    formula = shuffled(read_dimacs(io.BytesIO(instance.read()), instance.name).constraints, seed)
+    write_problem(text := io.BytesIO(), Problem(formula), Formula.of_lists(0, []))
+    return text.getvalue()
+
+
+def with_best_peer(rows: list[Row]) -> list[Row]:
+    best: dict[str, Row] = {}
+    for row in sorted(rows, key=lambda row: -row.par2):
+        if row.pipeline == "plain" or row.pipeline in PEERS:
+            best[row.file] = replace(row, pipeline=BEST)
+    return rows + list(best.values())
+
+
+def print_scores(rows: list[Row]) -> None:
+    kinds = sorted({kind_of(row.file) for row in rows})
+    columns = [{s.pipeline: s for s in scores([r for r in rows if kind_of(r.file) == kind])} for kind in kinds]
+    head = [f"{kind} ({max(s.runs for s in column.values())})" for kind, column in zip(kinds, columns, strict=True)]
+    industrial = dict(zip(kinds, columns, strict=True)).get("industrial", {})
+    body = [
+        [
+            total.pipeline,
+            *(f"{s.solved} / {s.par2:.2f}" for s in [*(column[total.pipeline] for column in columns), total]),
+            f"{industrial[total.pipeline].preprocess_seconds:.1f} s" if industrial and total.pipeline != BEST else "",
+        ]
+        for total in scores(rows)
+    ]
+    table(["pipeline", *head, "all", "preprocessing, industrial"], body)
+
+
+def print_differences(rows: list[Row], reference: str, other: str) -> None:
+    ours, theirs = ({row.file: row for row in rows if row.pipeline == name} for name in (reference, other))
+
+    def shown(row: Row) -> str:
+        return f"{row.total_seconds:.2f} s" if row.solved else row.result
+
+    def is_loss(file: str) -> bool:
+        return theirs[file].solved and ours[file].par2 > max(2 * theirs[file].par2, theirs[file].par2 + 0.5)
+
+    for title, files in (
+        ("lost: unsolved, or over twice the time and half a second more", [f for f in ours if is_loss(f)]),
+        ("solved by no peer", [f for f in ours if ours[f].solved and not theirs[f].solved]),
+    ):
+        table([title, reference, other], [[file, shown(ours[file]), shown(theirs[file])] for file in sorted(files)])
+
+
+def print_ablation(rows: list[Row]) -> None:
+    solved = {row.file for row in rows if row.pipeline == "satsym" and row.solved}
+    lost = {
+        score.pipeline: sorted(Path(r.file).name for r in rows if r.pipeline == score.pipeline and r.file in solved and not r.solved)
+        for score in scores(rows)
+    }
+    body = [[s.pipeline, s.solved, f"{s.par2:.2f}", ", ".join(lost[s.pipeline])] for s in scores(rows)]
+    table(["configuration", "solved", "PAR-2", "lost"], body)
+
+
+def ablations() -> list[Pipeline]:
+    command = (*SATSYM, "break", "{in}", "-o", "{out}", "--without")
+    without = [Pipeline(f"without {rule}", Tool(rule, (*command, rule)), KISSAT) for rule in RULES]
+    return [*without, Pipeline("strategy linear", Tool("linear"), KISSAT)]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("paths", nargs="+", type=Path, metavar="DIR")
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--shuffle", type=int, metavar="SEED", help="rename and reorder every file first")
+    parser.add_argument("--ablation", action="store_true", help="race satsym against itself, with each rule off")
+    parser.add_argument("--only", action="append", metavar="PIPELINE", help="run just these pipelines")
+    arguments = parser.parse_args()
+    if not available([KISSAT]):
+        return 1
+    pipelines = [Pipeline("satsym", Tool("auto"), KISSAT)]
+    if arguments.ablation:
+        pipelines += ablations()
+    else:
+        pipelines += [Pipeline(peer.name, peer, KISSAT) for peer in available(PEERS.values())]
+        pipelines.append(Pipeline("plain", Tool("none"), KISSAT))
+    pipelines = [p for p in pipelines if p.name in (arguments.only or [p.name])]
+    instances = files_in(arguments.paths)
+    if arguments.shuffle is not None:
+        instances = [replace(i, read=partial(read_shuffled, i, arguments.shuffle)) for i in instances]
+    rows = run_benchmark(instances, pipelines, Limits(arguments.time_limit, 8192, 0), arguments.output, jobs=arguments.jobs)
+
+    from satsym.experiments.report import write_report
+
+    write_report(rows, arguments.output)
+    if arguments.ablation:
+        print_ablation(rows)
+    else:
+        print_scores(everything := with_best_peer(rows))
+        if {"satsym", BEST} <= {row.pipeline for row in everything}:
+            print_differences(everything, "satsym", BEST)
+    for sentence in (wrong := disagreements(rows)):
+        print(f"WRONG ANSWER: {sentence}")
+    return 1 if wrong else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
