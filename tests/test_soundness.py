@@ -10,7 +10,7 @@ import satsym
 from satsym.options import RULES
 
 PRUNING_RULES = ["flips", "orbitopal", "negation", "clausal", "cut", "lex", "mmc"]
-HELPERS = {"structure", "at-most-one", "clique"}
+HELPERS = {"cardinality", "structure", "at-most-one", "clique"}
 
 
 def prune_and_compare(seed, **options):

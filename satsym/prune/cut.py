@@ -35,7 +35,7 @@ def cut_chain(literals: Ints, generators: Ints, order: Ints, random: Random, bud
         base = int(order[np.argmax(moving[order])]) ^ 1
         transversal = Transversal(generators, base, random, budget)
         if base ^ 1 in transversal.orbit:
-            yield negation(literals, transversal)
+            yield negation(literals, transversal)._replace(rule="cut")
         else:
             yield cuts(literals, base, transversal.orbit[1:], transversal.to)
         generators = transversal.stabiliser()

@@ -7,16 +7,18 @@ Abelian 2-group the linear engine solves it.
 
 from collections import Counter, deque
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from satsym import _native
-from satsym.arrays import Ints, ints
+from satsym.arrays import Ints
 from satsym.budget import CALL, Budget
 from satsym.groups.permutation import identity, orbits
+from satsym.linear.search import Branches, Choice, GaveUpError, branch
 from satsym.linear.space import Orbit, VectorSpace
+from satsym.linear.system import System
 from satsym.prune.step import Step
 
 _LONGEST_CLAUSE = 12
@@ -59,7 +61,8 @@ class _SubgroupTest:
         # An orbit and its negation say the same, so only one of the two is used.
         orbit = orbits(generators)
         self._sequence = list(zip(moving.tolist(), (orbit[moving ^ 1] < orbit[moving]).tolist(), strict=True))
-        self._pieces: dict[tuple[int, ...], list[list[Any]]] = {}
+        self._pieces: dict[tuple[int, ...], Choice] = {}
+        self._packed: list[int] = self._space.packed.tolist()
         budget.spend(200 * CALL + 4 * generators.size)
 
     def smaller(self, values: Sequence[int], budget: Budget) -> tuple[Ints, int] | None:
@@ -67,13 +70,13 @@ class _SubgroupTest:
         horizon = _HORIZON
         space, system = self._space, self._space.system()
         vectors: dict[Orbit, Sequence[int]] = {}  # V_O for the points so far
-        non_linear: dict[Orbit, list[list[Any]]] = {}
+        non_linear: dict[Orbit, Choice] = {}
         for x, negated in self._sequence:
             horizon -= not values[x]
             if horizon < 0 or system.rank == space.dimension:
                 break
             orbit = space.orbit_of(x ^ negated)
-            here, points = orbit.coordinates(x ^ negated), orbit.points
+            here, points = self._packed[x ^ negated], orbit.points
             allowed = vectors.get(orbit, range(len(points)))
             budget.spend(CALL + 25 * len(allowed))
             same = [u for u in allowed if values[points[here ^ u] ^ negated] == values[x]] if values[x] else [0]
@@ -81,40 +84,37 @@ class _SubgroupTest:
                 continue
             non_linear.pop(orbit, None)
             if values[x] > 0 and (lower := [u for u in allowed if values[points[here ^ u] ^ negated] < 0]):
-                solution = self._solve(system, [self._linear_pieces(orbit, lower, budget), *non_linear.values()], budget)
-                if solution is not None:
-                    return ints(space.element(solution)), x
+                choices = [self._linear_pieces(orbit, lower, budget), *non_linear.values()]
+                if (solution := _solve(system, choices, budget)) is not None:
+                    return space.element(solution), x
             vectors[orbit] = same
             pieces = self._linear_pieces(orbit, same, budget)
             if len(pieces) > 1:
                 non_linear[orbit] = pieces
             else:
-                for equation in pieces[0]:
-                    system.add(equation)
+                system.add_all(pieces[0])
         return None
 
-    def _linear_pieces(self, orbit: Orbit, vectors: list[int], budget: Budget) -> list[list[Any]]:
-        """The equations of V_O if it is a linear variety, or else of its pairs: each is a 2-constraint."""
-        key = (orbit.points[0], *vectors)
+    def _linear_pieces(self, orbit: Orbit, vectors: list[int], budget: Budget) -> Choice:
+        """V_O itself if it is a linear variety, or else its pairs: each is a 2-constraint, and so linear."""
+        key = (orbit.origin, *vectors)
         if key not in self._pieces:
             budget.spend(8 * CALL * len(vectors))
-            whole = orbit.equations(vectors)
-            pairs = (orbit.equations(vectors[i : i + 2]) for i in range(0, len(vectors), 2))
-            self._pieces[key] = [whole] if whole is not None else [pair for pair in pairs if pair is not None]
+            whole, linear = self._space.hull(orbit, vectors)
+            pairs = (self._space.hull(orbit, vectors[i : i + 2])[0] for i in range(0, len(vectors), 2))
+            self._pieces[key] = [whole] if linear else list(pairs)
         return self._pieces[key]
 
-    def _solve(self, system: Any, choices: list[list[list[Any]]], budget: Budget) -> Any:
-        if not choices:
-            return system.solution()
-        for piece in choices[0]:
-            if not budget.spend(CALL + 150 * len(piece)):
-                break
-            mark = system.mark()
-            solution = self._solve(system, choices[1:], budget) if all(map(system.add, piece)) else None
-            system.undo(mark)
-            if solution is not None:
-                return solution
+
+def _solve(system: System, choices: list[Choice], budget: Budget) -> list[int] | None:
+    ticks = CALL + 100 * sum(len(choice) * (len(choice[0]) + 2) for choice in choices)
+    branches = Branches(allowed := budget.left // ticks)
+    try:
+        return branch(system, choices, branches)
+    except GaveUpError:
         return None
+    finally:
+        budget.spend(ticks * (1 + allowed - branches.left))
 
 
 def walk_prefixes(
@@ -134,7 +134,7 @@ def walk_prefixes(
             clauses[tuple(found.clause)] = None
             uses[found.element.tobytes()] += 1
         elif allowed and not values.all():
-            branch = int(literals[test.order[np.argmin(values[test.order] != 0)]])
-            prefixes.extend([(*prefix, branch ^ 1), (*prefix, branch)])
+            decision = int(literals[test.order[np.argmin(values[test.order] != 0)]])
+            prefixes.extend([(*prefix, decision ^ 1), (*prefix, decision)])
     steps = [Step("mmc", literals[None, list(clause)]) for clause in clauses if len(clause) <= _LONGEST_CLAUSE]
     return steps, [np.frombuffer(g, np.int32) for g, _ in uses.most_common(_USEFUL)]
