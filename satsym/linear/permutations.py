@@ -1,125 +1,112 @@
-"""Reading permutations, and saying why some do not generate an elementary Abelian group."""
+"""Generators as people write them, and what is wrong with them if they generate no elementary Abelian group."""
 
 import math
-import operator
+import re
 import struct
-from collections.abc import Collection, Iterable
-from itertools import combinations
+from collections.abc import Iterable, Sequence
+from itertools import chain, combinations
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
-from satsym.linear.field import Ints
-
+Images = NDArray[np.int32]
 Permutation = Any
-"""An image list, a list of disjoint cycles, or an object with sympy's `array_form`."""
+"""An image list, a list of cycles, a string of cycles, or a sympy permutation."""
 
 
-def as_points(values: Collection[Any], name: str) -> Ints:
-    """The values as an array. Unlike numpy, `struct` refuses floats and strings, and it is faster."""
-    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind == "i":
-        return values
+def integers(values: Sequence[Any], what: str) -> Images:
     try:
-        return np.frombuffer(struct.Struct(f"{len(values)}i").pack(*values), np.int32)
-    except struct.error:
-        for value in values:
-            if not isinstance(value, int | np.integer):
-                raise TypeError(f"{name} holds {value!r}, but points are integers") from None
-        raise ValueError(f"{name} holds {max(values, key=abs)}, which is too large for a point") from None
+        # Several times faster than numpy on a list, and it refuses floats.
+        return np.frombuffer(struct.pack(f"{len(values)}i", *values), np.int32)
+    except (struct.error, TypeError):
+        raise TypeError(f"{what} must be integers below 2^31") from None
 
 
-def image_rows(generators: Iterable[Permutation], n: int | None = None, at_least: int = 0) -> list[Ints]:
-    """The images of range(n) under each generator. They are in range, but may yet repeat."""
-    generators = getattr(generators, "generators", generators)  # sympy's PermutationGroup
-    if not isinstance(generators, Iterable):
-        raise TypeError(f"the generators must be a list of permutations, not {type(generators).__name__}")
-    if n is not None and operator.index(n) < 0:
-        raise ValueError(f"n is the number of points and cannot be {n}")
-    read = [_read(g, f"generator {i}") for i, g in enumerate(generators)]
-    if n is None:
-        lengths = [len(row) for row, whole in read if whole]
-        n = lengths[0] if lengths else max([at_least, *(len(row) for row, _ in read)])
-    return [_fit(row, whole, n, f"generator {i}") for i, (row, whole) in enumerate(read)]
-
-
-def image_row(permutation: Permutation, n: int) -> Ints:
-    return _fit(*_read(permutation, "the permutation"), n, "the permutation")
-
-
-def _read(g: Permutation, name: str) -> tuple[Ints, bool]:
-    """The images, and whether they cover all points: cycles and sympy leave out the last fixed ones."""
+def _parse(g: Permutation, name: str) -> tuple[Images, bool]:
+    """The images, and whether the notation fixes the degree."""
     if hasattr(g, "array_form"):
-        return as_points(g.array_form, name), False
-    if not isinstance(g, list | tuple | range | np.ndarray):
-        raise TypeError(f"{name} must be an image list, a list of cycles or a sympy permutation, not {g!r}")
-    if len(g) and not isinstance(g[0], list | tuple | range | np.ndarray):
-        return as_points(g, name), True
-    if not all(isinstance(cycle, list | tuple | range | np.ndarray) for cycle in g):
+        return integers(g.array_form, f"the images of {name}"), False
+    if isinstance(g, np.ndarray) and g.ndim == 1 and g.dtype == np.int32:
+        return g, True
+    if isinstance(g, str):
+        if not re.fullmatch(r"\s*(\([\d\s,]*\)\s*)*", g):
+            raise ValueError(f"{name} is not in cycle notation, such as '(0 1)(2 3)'")
+        g = [list(map(int, re.findall(r"\d+", cycle))) for cycle in g.split(")")]
+    if not isinstance(g, Iterable) or isinstance(g, dict | set):
+        raise TypeError(f"{name} is no image list, list of cycles or sympy permutation")
+    items = g if isinstance(g, list) else list(g)
+    if items and not isinstance(items[0], Iterable):
+        return integers(items, f"the images of {name}"), True
+    if not all(isinstance(cycle, Iterable) for cycle in items):
         raise TypeError(f"{name} mixes cycles and points")
-    sources = as_points([a for cycle in g for a in cycle], name)
-    if sources.min(initial=0) < 0:
-        raise ValueError(f"{name} is not a permutation: it holds the negative point {sources.min()}")
-    counts = np.bincount(sources)
-    if counts.max(initial=0) > 1:
-        raise ValueError(
-            f"{name} is not a product of disjoint cycles: {counts.argmax()} occurs more than once"
-        )
-    row = np.arange(len(counts), dtype=np.int32)
-    row[sources] = [a for cycle in g for a in (*cycle[1:], *cycle[:1])]
-    return row, False
+    cycles = [list(cycle) for cycle in items]
+    points = integers(list(chain.from_iterable(cycles)), f"the points of {name}")
+    if len(np.unique(points)) < len(points) or points.min(initial=0) < 0:
+        raise ValueError(f"{name} is not a permutation: its cycles must be disjoint, with no negative point")
+    images = np.arange(points.max(initial=-1) + 1, dtype=np.int32)
+    images[points] = [x for cycle in cycles for x in cycle[1:] + cycle[:1]]
+    return images, False
 
 
-def _fit(row: Ints, whole: bool, n: int, name: str) -> Ints:
-    if len(row) > n or (whole and len(row) < n):
-        raise ValueError(f"{name} acts on {len(row)} points, but the group acts on {n}")
-    if len(row) and not 0 <= row.min() <= row.max() < n:
-        stray = row.min() if row.min() < 0 else row.max()
-        raise ValueError(f"{name} is not a permutation of range({n}): it has the image {stray}")
-    return row if whole else np.concatenate((row, np.arange(len(row), n, dtype=row.dtype)))
+def as_matrix(generators: Iterable[Permutation], degree: int | None = None, at_least: int = 0) -> Images:
+    """One image list in each row. Unless an image list or `degree` says otherwise, there are `at_least` points."""
+    parsed = [_parse(g, f"generator {i}") for i, g in enumerate(getattr(generators, "generators", generators))]
+    if degree is None:
+        degree = next((len(g) for g, exact in parsed if exact), max([at_least, *(len(g) for g, _ in parsed)]))
+    matrix = np.empty((len(parsed), degree), np.int32)
+    for i, (g, exact) in enumerate(parsed):
+        if len(g) > degree or (exact and len(g) < degree):
+            raise ValueError(f"generator {i} acts on {len(g)} points, but the degree is {degree}")
+        if len(g) and not 0 <= g.min() <= g.max() < degree:
+            raise ValueError(f"generator {i} is not a permutation of range({degree}): an image lies outside")
+        matrix[i, : len(g)] = g
+        matrix[i, len(g) :] = range(len(g), degree)
+    return matrix
 
 
-def infer_prime(generators: list[Ints]) -> int:
-    """The length of the first cycle. Any prime suits the trivial group: it gets 2."""
+def is_prime(number: int) -> bool:
+    return number > 1 and all(number % factor for factor in range(2, math.isqrt(number) + 1))
+
+
+def _cycle(g: Images, point: int) -> list[int]:
+    cycle = [point]
+    while (image := g.item(cycle[-1])) != point and len(cycle) <= len(g):
+        cycle.append(image)
+    return cycle
+
+
+def infer_prime(generators: Images) -> int:
+    """The length of the first cycle. The trivial group counts as a 2-group."""
     for g in generators:
-        if (moved := g != np.arange(len(g))).any():
-            start = a = int(moved.argmax())
-            length = 1
-            while (a := g.item(a)) != start and length <= len(g):
-                length += 1
-            return length if a == start and _is_prime(length) else reject(generators)
+        if len(moved := np.flatnonzero(g != np.arange(len(g)))):
+            p = len(_cycle(g, int(moved[0])))
+            return p if is_prime(p) and p <= len(g) else explain(generators)
     return 2
 
 
-def cycle_minima(g: Ints, longest: int) -> Ints:
-    """The least point of each point's cycle, by doubling, if no cycle is longer than `longest`."""
-    least: Ints = np.arange(len(g))
-    for _ in range((longest - 1).bit_length()):
-        least, g = np.minimum(least, least[g]), g[g]
-    return least
+def _order(g: Images) -> int:
+    seen: set[int] = set()
+    order = 1
+    for point in np.flatnonzero(g != np.arange(len(g))).tolist():
+        if point not in seen:
+            seen.update(cycle := _cycle(g, point))
+            order = math.lcm(order, len(cycle))
+    return order
 
 
-def reject(generators: list[Ints]) -> NoReturn:
-    """Raise the reason why the group is not elementary Abelian. This is slow, so it runs only on failure."""
-    first_of_order: dict[int, int] = {}
+def explain(generators: Images) -> NoReturn:
+    """Raise the reason why the group is not elementary Abelian. This is slow, so it runs only once that is known."""
     for i, g in enumerate(generators):
         if (counts := np.bincount(g)).max() > 1:
-            raise ValueError(
-                f"generator {i} is not a permutation: several points have the image {counts.argmax()}"
-            )
-        order = math.lcm(*set(np.bincount(cycle_minima(g, len(g))).tolist()) - {0})
-        if order > 1:
-            if not _is_prime(order):
-                raise ValueError(f"generator {i} has order {order}, which is not a prime")
-            first_of_order.setdefault(order, i)
-    if len(first_of_order) > 1:
-        (p, i), (q, j), *_ = first_of_order.items()
-        raise ValueError(
-            f"generator {i} has order {p} but generator {j} has order {q}: they must share one prime"
-        )
-    pairs = combinations(enumerate(generators), 2)
-    i, j = next((i, j) for (i, g), (j, h) in pairs if (g[h] != h[g]).any())
+            raise ValueError(f"generator {i} is not a permutation: {counts.argmax()} is the image of several points")
+    orders = {i: order for i, g in enumerate(generators) if (order := _order(g)) > 1}
+    first = min(orders)
+    for i, order in orders.items():
+        if order > generators.shape[1] or not is_prime(order):
+            raise ValueError(f"generator {i} has order {order}, which is not prime")
+        if order != orders[first]:
+            raise ValueError(f"generator {i} has order {order}, but generator {first} has order {orders[first]}")
+    pairs = combinations(orders, 2)
+    i, j = next((i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any())
     raise ValueError(f"generators {i} and {j} do not commute")
-
-
-def _is_prime(number: int) -> bool:
-    return all(number % divisor for divisor in range(2, math.isqrt(number) + 1))

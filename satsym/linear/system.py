@@ -1,73 +1,131 @@
-"""Incremental Gaussian elimination over F_p."""
+"""Incremental Gaussian elimination over F_p, with undo. For p = 2 a row is the bits of one integer."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from operator import mul
+from typing import Any
 
-from satsym.linear.field import packing
+Form = Any
+"""A linear form, in the representation of the system that made it."""
+Equation = tuple[Form, int]
 
-Equation = int
-"""A packed row: the right-hand side, then the factor of each unknown."""
 
-
-class System:
-    """Linear equations in echelon form. Adding one changes no earlier row, so undoing it is free."""
+class System(ABC):
+    """Rows in echelon form. A row's pivot is its first unknown."""
 
     def __init__(self, p: int, unknowns: int) -> None:
         self.p, self.unknowns = p, unknowns
-        self._packing = packing(p, unknowns + 1)
-        self._rows = [0] * (unknowns + 1)  # By last non-zero entry, which is 1. Row 0 can only say 0 = 1.
-        self._pivots: list[int] = []
+        self._rows: dict[int, Any] = {}
 
-    @property
-    def consistent(self) -> bool:
-        return not self._rows[0]
+    @staticmethod
+    def over(p: int, unknowns: int) -> "System":
+        return _Binary(p, unknowns) if p == 2 else _Odd(p, unknowns)
+
+    @abstractmethod
+    def form(self, coefficients: Sequence[int]) -> Form: ...
+
+    @abstractmethod
+    def combination(self, factors: Sequence[int], forms: Sequence[Form]) -> Form: ...
+
+    @abstractmethod
+    def add(self, equation: Equation) -> bool:
+        """Returns False, and changes nothing, if the equation contradicts the others."""
+
+    @abstractmethod
+    def _substitute(self, free: dict[int, int], homogeneous: bool) -> list[int]: ...
+
+    def add_all(self, equations: Iterable[Equation]) -> bool:
+        return all(map(self.add, equations))
 
     @property
     def rank(self) -> int:
-        return len(self._pivots) - self._rows[0]
+        """Also the mark to undo to."""
+        return len(self._rows)
 
-    def add(self, equation: Equation) -> bool:
-        """Whether the system is still consistent. If not, it stays so until `undo`."""
-        rows, p = self._rows, self.p
-        if p == 2:  # The hot loop of MMC: no calls.
-            while equation and (row := rows[equation.bit_length() - 1]):
-                equation ^= row
-        while equation:
-            pivot = (equation.bit_length() - 1) // self._packing.width
-            leading = equation >> pivot * self._packing.width
-            if not rows[pivot]:
-                rows[pivot] = self._packing.add_multiple(0, pow(leading, -1, p), equation)
-                self._pivots.append(pivot)
-                break
-            equation = self._packing.add_multiple(equation, p - leading, rows[pivot])
-        return not rows[0]
+    @property
+    def pivots(self) -> list[int]:
+        return sorted(self._rows)
 
-    def mark(self) -> int:
-        return len(self._pivots)
+    def undo(self, rank: int) -> None:
+        while len(self._rows) > rank:
+            self._rows.popitem()
 
-    def undo(self, mark: int) -> None:
-        """Forget the equations added since `mark`."""
-        while len(self._pivots) > mark:
-            self._rows[self._pivots.pop()] = 0
-
-    def copy(self) -> "System":
-        other = System(self.p, self.unknowns)
-        other._rows, other._pivots = self._rows.copy(), self._pivots.copy()
-        return other
-
-    def solution(self, free: Iterable[int] = ()) -> list[int]:
-        """The solution whose free unknowns take the values `free`, and zero where those run out."""
-        if not self.consistent:
-            raise ValueError("the system is inconsistent, so it has no solution")
-        p, width, dot, values = self.p, self._packing.width, self._packing.dot, iter(free)
-        known = p - 1  # With -1 against the right-hand side, an equation holds when the dot product is 0.
-        for i, row in enumerate(self._rows[1:], 1):
-            known |= (-dot(row, known) if row else next(values, 0)) % p << i * width
-        return self._packing.unpack(known)[1:]
-
-    def holds(self, values: Sequence[int]) -> bool:
-        known = self._packing.pack([self.p - 1, *values])
-        return not any(self._packing.dot(row, known) for row in self._rows)
+    def solution(self) -> list[int]:
+        """The one whose free unknowns are zero."""
+        return self._substitute({}, homogeneous=False)
 
     def kernel(self) -> list[list[int]]:
-        """A basis of the solutions of a system whose right-hand sides are all zero."""
-        return [self.solution([0] * i + [1]) for i in range(self.unknowns - self.rank)]
+        """A basis of the solutions of the homogeneous system."""
+        return [self._substitute({i: 1}, homogeneous=True) for i in range(self.unknowns) if i not in self._rows]
+
+
+class _Binary(System):
+    """Unknown i is bit `unknowns - i` of a row, and bit 0 is the right-hand side."""
+
+    def form(self, coefficients: Sequence[int]) -> int:
+        return int(bytes(coefficients).translate(_DIGITS) + b"0", 2)
+
+    def combination(self, factors: Sequence[int], forms: Sequence[int]) -> int:
+        total = 0
+        for factor, form in zip(factors, forms, strict=True):
+            if factor:
+                total ^= form
+        return total
+
+    def add(self, equation: Equation) -> bool:
+        row, rows, top = equation[0] | equation[1], self._rows, self.unknowns + 1
+        while row > 1:
+            pivot = top - row.bit_length()
+            if pivot not in rows:
+                rows[pivot] = row
+                return True
+            row ^= rows[pivot]
+        return not row
+
+    def _substitute(self, free: dict[int, int], homogeneous: bool) -> list[int]:
+        n = self.unknowns
+        bits = sum(value << n - i for i, value in free.items()) | (not homogeneous)
+        for pivot in sorted(self._rows, reverse=True):
+            bits |= ((self._rows[pivot] & bits).bit_count() & 1) << n - pivot
+        return [bits >> n - i & 1 for i in range(n)]
+
+
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
+
+
+class _Odd(System):
+    """A row lists the coefficients and then the right-hand side. Its pivot's coefficient is 1."""
+
+    def form(self, coefficients: Sequence[int]) -> list[int]:
+        return list(coefficients)
+
+    def combination(self, factors: Sequence[int], forms: Sequence[list[int]]) -> list[int]:
+        return [sum(map(mul, factors, column)) % self.p for column in zip(*forms, strict=True)]
+
+    def add(self, equation: Equation) -> bool:
+        row, p = [*equation[0], equation[1]], self.p
+        for i in range(self.unknowns):
+            if (factor := row[i]) and i in self._rows:
+                row = [(a - factor * b) % p for a, b in zip(row, self._rows[i], strict=True)]
+            elif factor:
+                inverse = pow(factor, -1, p)
+                self._rows[i] = [a * inverse % p for a in row]
+                return True
+        return not row[-1]
+
+    def _substitute(self, free: dict[int, int], homogeneous: bool) -> list[int]:
+        values = [free.get(i, 0) for i in range(self.unknowns)]
+        for pivot in sorted(self._rows, reverse=True):
+            row = self._rows[pivot]
+            values[pivot] = ((0 if homogeneous else row[-1]) - sum(map(mul, row, values))) % self.p
+        return values
+
+
+def span(p: int, length: int, vectors: Iterable[Sequence[int]]) -> System:
+    """A system whose rank is the dimension of the vectors' span, and whose kernel is orthogonal to it."""
+    system = System.over(p, length)
+    for vector in vectors:
+        if system.rank == length:
+            break
+        system.add((system.form(vector), 0))
+    return system
