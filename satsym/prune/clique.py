@@ -4,17 +4,19 @@ from satsym.budget import CALL, Budget
 
 
 def large_clique(neighbours: list[int], enough: int, budget: Budget) -> list[int]:
-    """The largest clique found within the budget. Put vertices of high degree first.
+    """The largest clique found within the budget. Of equal ones, it prefers that of the first vertices.
 
     >>> sorted(large_clique([0b1110, 0b0101, 0b0011, 0b0001], 9, Budget(1e6)))
     [0, 1, 2]
     """
     best: list[int] = []
     clique: list[int] = []
-    everything = (1 << len(neighbours)) - 1
+    everything = inner = (1 << len(neighbours)) - 1
+    while inner:
+        best.append((inner & -inner).bit_length() - 1)
+        inner &= neighbours[best[-1]]
     stack = [(everything, _coloured(neighbours, everything))]
-    # The first descent is finished whatever the budget, so that there is always a maximal clique.
-    while stack and len(best) < enough and (budget or not best):
+    while stack and len(best) < enough and budget:
         candidates, branches = stack.pop()
         del clique[len(stack) :]
         if not branches or len(clique) + branches[-1][1] <= len(best):

@@ -74,5 +74,16 @@ def _choices(residual: Residual, literals: Ints, generators: Ints, rules: frozen
         elif "cut" in rules and implied is not None:
             # w implies the base point by the cut, and the base point excludes w.
             excluded = implied[label[implied ^ 1] == base]
-            if len(excluded):
-                yield _Choice(len(excluded), "cut", base, excluded ^ 1, excluded)
+            if len(excluded) and (gain := _gain_of_cut(residual, literal, excluded, "lex" in rules)):
+                yield _Choice(gain, "cut", base, excluded ^ 1, excluded)
+
+
+def _gain_of_cut(residual: Residual, base: int, excluded: Ints, must_decide: bool) -> int:
+    """A base point that stays open uses up its symmetry for little, where lex-leader clauses would keep more."""
+    trail, mark = residual.trail, residual.trail.size
+    residual.assign(excluded)
+    residual.pure_literals()
+    decided = trail.conflict or residual.values[base]
+    gain = residual.formula.points if trail.conflict else trail.size - mark
+    trail.undo(mark)
+    return gain if decided or not must_decide else 0

@@ -27,7 +27,7 @@ class Leaders:
         self._residual, self._structure, self._random = residual, structure, random
         self._generators = structure.generators()
         self.literals = literals
-        self.order = structured_order(self._generators, residual.pressure[literals ^ int(os.environ.get("POL",0))], budget)
+        self.order = structured_order(self._generators, residual.pressure[literals], budget)
 
     def minimality(self, budget: Budget) -> Minimality:
         return Minimality(two_subgroups(self._structure, self._random, budget.share(0.3)), self.order, budget)

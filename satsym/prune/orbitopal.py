@@ -97,10 +97,9 @@ class _Orbitope:
             conflicts[i, slice(None) if implied is None else label[implied]] = True
         adjacent = conflicts[:, :-1] | conflicts[:, :-1].T
         np.fill_diagonal(adjacent, False)
-        order = np.argsort(-adjacent.sum(axis=1), kind="stable")
-        packed = np.packbits(adjacent[np.ix_(order, order)], axis=1, bitorder="little")
+        packed = np.packbits(adjacent, axis=1, bitorder="little")
         neighbours = [int.from_bytes(row.tobytes(), "little") for row in packed]
-        return [needed[order[v]] for v in sorted(large_clique(neighbours, self.group.degree + 1, share))]
+        return [needed[v] for v in sorted(large_clique(neighbours, self.group.degree + 1, share))]
 
     def capacity(self, column: Ints) -> int | None:
         """How many entries propagation allows to be true, if that is few and not all."""
