@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from satsym.api import Pruned, break_symmetries, enumerate_orbits, find_symmetries, run
+    from satsym.api import Pruned, break_symmetries, enumerate_orbits, find_symmetries, generate, run
     from satsym.errors import InputError, InputWarning, SolverError
     from satsym.linear import solve_group_constraint
     from satsym.solve.incremental import Solver
@@ -31,6 +31,7 @@ __all__ = [
     "break_symmetries",
     "enumerate_orbits",
     "find_symmetries",
+    "generate",
     "run",
     "solve_group_constraint",
 ]

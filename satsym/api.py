@@ -156,3 +156,14 @@ def enumerate_orbits(
     """
     found = models_up_to_symmetry(_read(clauses, frozen), Options(effort=effort))
     return found if sizes else (model for model, _ in found)
+
+
+def generate(family: str, *sizes: int, shuffle: int | None = None, **options: int | str) -> Any:
+    """A formula as a ``pysat.formula.CNF``. The arguments are those of ``satsym gen``.
+
+    >>> generate("pigeonhole", 1).clauses
+    [[1], [2], [-1, -2]]
+    """
+    from satsym.experiments.generate import Recipe
+
+    return Pruned(Recipe(family, sizes, options, shuffle).problem(), Formula.of_lists(0, []), Statistics()).to_pysat()

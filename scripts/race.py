@@ -15,11 +15,11 @@ from pathlib import Path
 from peers import KISSAT, PEERS, available, table
 
 from satsym.experiments.bench import Instance, files_in, run_benchmark
+from satsym.experiments.report import write_report
 from satsym.experiments.results import Row, disagreements, scores
 from satsym.experiments.shuffle import shuffled
 from satsym.experiments.trial import SATSYM, Limits, Pipeline, Tool
 from satsym.formula.dimacs import read_dimacs
-from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.formula.write import write_problem
 from satsym.options import RULES
@@ -36,7 +36,7 @@ def kind_of(file: str) -> str:
 
 def read_shuffled(instance: Instance, seed: int) -> bytes:
     formula = shuffled(read_dimacs(io.BytesIO(instance.read()), instance.name).constraints, seed)
-    write_problem(text := io.BytesIO(), Problem(formula), Formula.of_lists(0, []))
+    write_problem(text := io.BytesIO(), Problem(formula))
     return text.getvalue()
 
 
@@ -119,9 +119,6 @@ def main() -> int:
     if arguments.shuffle is not None:
         instances = [replace(i, read=partial(read_shuffled, i, arguments.shuffle)) for i in instances]
     rows = run_benchmark(instances, pipelines, Limits(arguments.time_limit, 8192, 0), arguments.output, jobs=arguments.jobs)
-
-    from satsym.experiments.report import write_report
-
     write_report(rows, arguments.output)
     if arguments.ablation:
         print_ablation(rows)

@@ -6,12 +6,20 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 
-from satsym.cli import break_, enumerate_, run, symmetries
 from satsym.cli.arguments import Parser
 from satsym.cli.progress import say
 from satsym.errors import InputError, InputWarning, SolverError, UsageError
 
+_COMMANDS = {
+    "run": "run",
+    "break": "break_",
+    "symmetries": "symmetries",
+    "enumerate": "enumerate_",
+    "gen": "gen",
+    "bench": "bench",
+}
 _INTERRUPTED = 128 + signal.SIGINT
 
 
@@ -23,8 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="satsym", description="A symmetry-pruning preprocessor for SAT solvers.")
     parser.add_argument("--version", action="version", version=f"satsym {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (run, break_, symmetries, enumerate_):
-        command.register(commands)
+    argv = sys.argv[1:] if argv is None else argv
+    # Start-up time counts in a race, so a command that is named is the only one to be loaded.
+    for name in [name for name in _COMMANDS if name in argv[:1]] or _COMMANDS:
+        import_module(f"satsym.cli.{_COMMANDS[name]}").register(commands)
     arguments = parser.parse_args(argv)
     sys.set_int_max_str_digits(0)
     # Ending like Ctrl-C lets workers and unfinished files be cleaned up.

@@ -4,9 +4,11 @@ import argparse
 import math
 import os
 import sys
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
 from satsym.errors import UsageError
+from satsym.files import atomic_output
 from satsym.options import RULES, STRATEGIES, Options
 
 if TYPE_CHECKING:
@@ -97,3 +99,7 @@ def read_input(arguments: argparse.Namespace) -> "Problem":
     else:
         problem = load(arguments.file, allow_missing_clauses=allow)
     return problem.freezing(ints(np.concatenate(frozen))) if frozen else problem
+
+
+def output_stream(path: str) -> AbstractContextManager[BinaryIO]:
+    return nullcontext(sys.stdout.buffer) if path == "-" else atomic_output(path)

@@ -1,10 +1,9 @@
 """``satsym break``: write the pruned formula for any solver."""
 
 import argparse
-import sys
 from contextlib import ExitStack
 
-from satsym.cli.arguments import Commands, add_input, add_pruning, options_of, read_input
+from satsym.cli.arguments import Commands, add_input, add_pruning, options_of, output_stream, read_input
 from satsym.cli.progress import Progress, say
 
 
@@ -31,7 +30,7 @@ def execute(arguments: argparse.Namespace) -> int:
     watch = Stopwatch(progress.stage)
     # Both files are opened first, so that a bad path costs no work, and appear only when both are written.
     with ExitStack() as files:
-        output = sys.stdout.buffer if arguments.output == "-" else files.enter_context(atomic_output(arguments.output))
+        output = files.enter_context(output_stream(arguments.output))
         proof = files.enter_context(atomic_output(arguments.proof)) if options.certified else None
         with progress.ticking():
             problem = watch.read(lambda: read_input(arguments))

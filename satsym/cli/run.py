@@ -1,12 +1,14 @@
 """``satsym run``: solve a formula, with the output of the SAT Competition."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
+from satsym.errors import UsageError
 from satsym.solve.solvers import DEFAULT, DEFAULT_WITH_PROOF
 
 if TYPE_CHECKING:
@@ -29,8 +31,11 @@ def register(commands: Commands) -> None:
         help=f"a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF}); repeat it for a portfolio",
     )  # fmt: skip
     parser.add_argument(
-        "-j", "--jobs", type=count, default=1, metavar="N", help="race N configurations, pruned and plain (default 1)"
-    )
+        "-j", "--jobs", type=count, metavar="N",
+        help="race N configurations, pruned and plain; with --cubes, how many to solve at once (default: all cores)",
+    )  # fmt: skip
+    parser.add_argument("--cubes", type=count, metavar="N", help="cube and conquer, with up to N cubes")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="solve the cubes on the Dask cluster of this scheduler")
     parser.add_argument("--time-limit", type=positive, metavar="S", help="give up after S seconds of wall time")
     parser.set_defaults(execute=execute)
 
@@ -40,7 +45,14 @@ def execute(arguments: argparse.Namespace) -> int:
     from satsym.solve.run import Answer, Task, solve
 
     options, progress = options_of(arguments), Progress(arguments.quiet)
-    task = Task(lambda: read_input(arguments), options, arguments.solver, arguments.jobs)
+    jobs, conquer = arguments.jobs or 1, None
+    if arguments.cubes:
+        from satsym.solve.cubes import CubeAndConquer
+
+        jobs, conquer = 1, CubeAndConquer(arguments.cubes, arguments.jobs or os.cpu_count() or 1, arguments.scheduler)
+    elif arguments.scheduler:
+        raise UsageError("--scheduler needs --cubes")
+    task = Task(lambda: read_input(arguments), options, arguments.solver, jobs, conquer)
     printed: set[str] = set()
 
     def comment(lines: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Every pipeline on every formula, with results written as they come."""
 
 
+import math
 import os
 import shutil
 import threading
@@ -10,15 +11,18 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
+from typing import Any
 
 
 from satsym.errors import InputError, UsageError
+from satsym.experiments.generate import Recipe
 from satsym.experiments.results import Row, open_results, printable
 from satsym.experiments.trial import Limits, Pipeline, Tool, Trial, run_trial
 from satsym.solve.cluster import on_cluster
 
+_MOST_MEMBERS = 10_000
 _SUFFIXES = (".cnf", ".dimacs", ".knf")
 _PACKED = ("", ".gz", ".bz2", ".xz", ".lzma")
 
@@ -44,6 +48,20 @@ def files_in(paths: Iterable[Path]) -> list[Instance]:
         named = [(Path(prefix, f.relative_to(path)), f) for f in files] or [(Path(path.name), path)]
         found += [Instance(printable(str(name)), file.read_bytes) for name, file in named]
     return found
+
+
+def members_of(family: str, sizes: tuple[range, ...], options: dict[str, Any], shuffle: int | None) -> list[Instance]:
+    """The family over ranges of sizes. The last argument that varies is the one that the scaling plot shows."""
+    if math.prod(map(len, sizes)) > _MOST_MEMBERS:
+        raise UsageError(f"these ranges give more than {_MOST_MEMBERS:,} formulas")
+    axis = max((i for i, values in enumerate(sizes) if len(values) > 1), default=len(sizes) - 1)
+    members = []
+    for chosen in product(*sizes):
+        recipe = Recipe(family, chosen, options, shuffle)
+        words = str(recipe).split()
+        words[1 + axis] = "N"
+        members.append(Instance(str(recipe), recipe.dimacs, " ".join(words), chosen[axis]))
+    return members
 
 
 def pipelines_of(preprocessors: list[Tool], solvers: list[Tool]) -> list[Pipeline]:

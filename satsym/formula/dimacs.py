@@ -80,9 +80,10 @@ class _Reader:
 
     def looks_weighted(self, start: bytes) -> bool:
         """The new WCNF format has no header, and its soft clauses look like those of CNF. A header overrules this."""
-        if re.search(r"\.wcnf(\.\w{2,4})?$", self.name, re.IGNORECASE) and not self.name.endswith(".cnf"):
+        if re.search(r"\.wcnf(\.\w{2,4})?$", self.name, re.IGNORECASE):
             return True
-        return b"h" in start and bool(re.search(rb"(?:^|[\r\n])[ \t]*h[ \t]", start))
+        headed = re.search(rb"\np\s+cnf", b"\n" + start)
+        return not headed and bool(re.search(rb"[\r\n][ \t]*h[ \t]", b"\n" + start))
 
     def refuse(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.name}:{line}: {cause}") from None

@@ -18,8 +18,8 @@ def as_cnf(problem: Problem, added: Formula) -> list[Formula]:
     return [encode_cardinalities(problem.hard + Formula.of_lists(added.variables, [])), added]
 
 
-def write_problem(stream: BinaryIO, problem: Problem, added: Formula) -> None:
-    parts = as_cnf(problem, added)
+def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = None) -> None:
+    parts = as_cnf(problem, Formula.of_lists(0, []) if added is None else added)
     variables, clauses = max(part.variables for part in parts), sum(map(len, parts))
     comments = b"".join(line + b"\n" for line in problem.comments)
     if problem.soft is None:

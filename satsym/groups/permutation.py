@@ -68,11 +68,6 @@ def conjugate(g: Ints, by: Ints) -> Ints:
     return result
 
 
-def is_involution(g: Ints) -> bool:
-    points = identity(len(g))
-    return bool(np.array_equal(g[g], points) and not np.array_equal(g, points))
-
-
 def involution_of(g: Ints) -> Ints | None:
     """g to half its order, or None if the order is odd."""
     lengths = np.unique(np.bincount(orbits(g[None])))

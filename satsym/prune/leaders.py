@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from random import Random
-import os
+
 from satsym import _native
 from satsym.arrays import Ints
 from satsym.budget import CALL, Budget
@@ -16,8 +16,9 @@ from satsym.prune.order import structured_order
 from satsym.prune.residual import Residual
 from satsym.prune.step import Step
 
-_LONGEST_CHAIN = int(os.environ.get("CHAIN", 50))
-_MMC_SHARE = float(os.environ.get("MMC", 0.15))
+_LONGEST_CHAIN = 50
+_MMC_SHARE = 0.15
+_MMC_TICKS_PER_GENERATOR = 4e5
 
 
 class Leaders:
@@ -38,8 +39,9 @@ class Leaders:
         if len(self._generators) > 1 or len(self._structure.others) or "lex" not in rules:
             if "cut" in rules:
                 steps += cut_chain(self.literals, self._generators, self.order, self._random, budget.share(0.3))
-            formula, share = self._residual.formula, budget.share(_MMC_SHARE)
-            if "mmc" in rules and share.left > 8 * len(formula.literals):
+            formula = self._residual.formula
+            share = budget.share(_MMC_SHARE, _MMC_TICKS_PER_GENERATOR * len(self._generators))
+            if "mmc" in rules and share.left > 20 * len(formula.literals):
                 share.spend(4 * len(formula.literals))
                 trail = _native.Propagator(formula + clauses_of(steps, ledger.variables))
                 clauses, useful = walk_prefixes(trail, self.literals, self.minimality(share), share)

@@ -10,8 +10,8 @@ from satsym.prune.fixing import fix_orbits
 from satsym.prune.orbitopal import plan_orbitopal
 from satsym.prune.residual import Residual
 from satsym.prune.step import Step
-import os
-_LEAST_GAIN = int(os.environ.get("GAIN", 4))
+
+_LEAST_GAIN = 4
 """A unit that propagates less than this costs more symmetry than it is worth, if lex-leader clauses follow."""
 
 

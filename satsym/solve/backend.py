@@ -26,7 +26,7 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
             proof.write(b"0\n")
         return None
     if not len(formula):
-        return _assignment(formula.points, ints([]))
+        return assignment(formula.points, ints([]))
     # A solver's memory follows the largest variable, but a proof has to use the input's names.
     numbering = Numbering(formula) if not proof and formula.variables > len(formula.literals) else None
     solver = Solver(name=name)
@@ -40,7 +40,7 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
             flush()
         return None
     model = from_dimacs(solver.get_model())
-    return _assignment(formula.points, numbering.names[model[model < len(numbering.names)]] if numbering else model)
+    return assignment(formula.points, numbering.names[model[model < len(numbering.names)]] if numbering else model)
 
 
 def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:
@@ -60,10 +60,10 @@ def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:
     kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
     _kept.append(search := kind(formula, solver=name, adapt=True, exhaust=True, minz=True))
     model = search.compute()
-    return None if model is None else _assignment(hard.points, numbering.names[from_dimacs(model)])
+    return None if model is None else assignment(hard.points, numbering.names[from_dimacs(model)])
 
 
-def _assignment(points: int, model: Ints) -> Flags:
+def assignment(points: int, model: Ints) -> Flags:
     """Solvers leave out unused variables, which are then false, and may add some of their own."""
     true = np.zeros(points, np.bool_)
     true[1::2] = True

@@ -1,33 +1,31 @@
-"""Running jobs side by side until one has a result."""
+"""Running jobs side by side."""
 
 import math
 import selectors
 import socket
 import time
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
 from typing import Any, BinaryIO
 
-from satsym.solve.worker import Job, Worker
+from satsym.solve.worker import Job, Send, Worker
 
 _TICK = 0.1
 
+Copy = tuple[socket.socket, BinaryIO]
+"""What the jobs write to the socket goes to the file, so that a full disk is noticed where a solver would not."""
 
-def race(
-    jobs: Sequence[Job],
-    *,
-    time_limit: float | None = None,
-    listen: Callable[[Any], None] = lambda _: None,
-    copy: tuple[socket.socket, BinaryIO] | None = None,
-) -> Any:
-    """The first result, or None at the time limit. If all jobs fail, the first error is raised.
 
-    `listen` gets the jobs' news, and None when there has been none for a moment. What they write to the socket
-    of `copy` goes to its file, so that this process notices a full disk where a solver would not.
+def outcomes(
+    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
+) -> Generator[tuple[Any, Exception | None], None, None]:
+    """Each job's result or error as it comes, until the time limit. Closing the generator stops the others.
+
+    `listen` gets the jobs' news, and None when there has been none for a moment.
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-    errors = []
+    running = len(jobs)
     with ExitStack() as stack:
         selector = stack.enter_context(selectors.DefaultSelector())
         for job in jobs:
@@ -36,35 +34,41 @@ def race(
             selector.register(worker.channel, selectors.EVENT_READ, worker)
         if copy:
             selector.register(copy[0], selectors.EVENT_READ)
-        while (left := deadline - time.monotonic()) > 0:
-            ready = selector.select(min(left, _TICK))
-            if copy:
-                _copy(*copy, deadline)
-            for key, _ in ready:
-                if key.data is None:
-                    continue
-                kind, body = key.data.receive()
-                if kind == "result":
-                    if copy:
-                        _copy(*copy, math.inf)
-                    return body
+        while running and (left := deadline - time.monotonic()) > 0:
+            for key, _ in selector.select(min(left, _TICK)):
+                kind, body = key.data.receive() if key.data else (None, None)
+                # A job has written all its data by the time it sends its result.
+                while copy and _copy(*copy) and kind == "result":
+                    pass
                 if kind == "news":
                     listen(body)
                 elif kind == "warning":
                     warnings.warn(body, stacklevel=2)
-                else:
-                    errors.append(body)
+                elif kind:
+                    running -= 1
                     selector.unregister(key.fileobj)
-                    if len(errors) == len(jobs):
-                        raise errors[0]
+                    yield (body, None) if kind == "result" else (None, body)
             listen(None)
+
+
+def race(
+    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
+) -> Any:
+    """The first result, or None at the time limit. A job that fails does not end the race, unless all do."""
+    errors = []
+    with closing(outcomes(jobs, time_limit, listen, copy)) as ended:
+        for result, error in ended:
+            if error is None:
+                return result
+            errors.append(error)
+    if len(errors) == len(jobs):
+        raise errors[0]
     return None
 
 
-def _copy(source: socket.socket, target: BinaryIO, deadline: float) -> None:
-    """Copy what has arrived so far."""
+def _copy(source: socket.socket, target: BinaryIO) -> bool:
+    """Copy a piece of what has arrived; return whether there was any."""
     try:
-        while time.monotonic() < deadline and (data := source.recv(1 << 20, socket.MSG_DONTWAIT)):
-            target.write(data)
+        return target.write(source.recv(1 << 20, socket.MSG_DONTWAIT)) > 0
     except BlockingIOError:
-        pass
+        return False

@@ -97,7 +97,7 @@ def solve(
             target = stack.enter_context(atomic_output(proof_path))
             near, far = map(stack.enter_context, socket.socketpair())
             proof, copy = stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False)), (near, target)
-        answer = race([partial(_start, task, proof)], time_limit=time_limit, listen=relay, copy=copy) or answer
+        answer = race([partial(_start, task, proof)], time_limit, relay, copy) or answer
         if answer.satisfiable is not False:
             raise _NoRefutationError
     return answer
@@ -140,13 +140,13 @@ def _solve(
     problem: Problem, pruning: Pruning, solver: str, conquer: Conquer | None, watch: Stopwatch, proof: BinaryIO | None
 ) -> Answer:
     pruned = len(pruning.added) > 0
-    with watch.stage("solve"):
-        if conquer:
-            true = conquer(problem, pruning, solver, watch)
-        else:
+    if conquer:
+        true = conquer(problem, pruning, solver, watch)
+    else:
+        with watch.stage("solve"):
             formula = reduce(add, as_cnf(problem, pruning.added))
             true = find_optimum(solver, formula, problem.soft) if problem.soft else find_model(solver, formula, proof)
-        watch.note("solve", f"{solver}, on the {'pruned' if pruned else 'plain'} formula")
+    watch.note("solve", f"{solver}, on the {'pruned' if pruned else 'plain'} formula")
     if true is None:
         if proof:
             proof.flush()

@@ -1,0 +1,143 @@
+"""Cube and conquer (Heule, Kullmann, Wieringa and Biere), where MMC discards cubes that hold no lex-leader."""
+
+import os
+import tempfile
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial, reduce
+from operator import add
+
+import numpy as np
+
+from satsym.arrays import Flags, Ints, ints
+from satsym.budget import Budget, budget_for
+from satsym.errors import UsageError
+from satsym.formula.formula import Formula, from_dimacs, to_dimacs
+from satsym.formula.problem import Problem
+from satsym.formula.write import as_cnf
+from satsym.pipeline import Pruning
+from satsym.prune.mmc import Minimality
+from satsym.prune.residual import Residual
+from satsym.solve.backend import assignment
+from satsym.solve.cluster import on_cluster
+from satsym.solve.race import outcomes, race
+from satsym.solve.session import Session
+from satsym.solve.worker import Send
+from satsym.statistics import Stopwatch, counted
+
+Cube = list[int]
+_Model = list[int] | None
+
+_TICKS_PER_CUBE = 1e6
+
+
+@dataclass
+class Split:
+    """The open cubes. Every lex-leader among the models extends one of them."""
+
+    cubes: deque[Cube] = field(default_factory=lambda: deque([[]]))
+    refuted: int = 0
+    """How many cubes propagation refuted, on the input and the pruning clauses."""
+    discarded: int = 0
+    """How many more MMC discarded."""
+
+
+def minimality_tests(pruning: Pruning) -> list[tuple[Ints, Minimality]]:
+    budget = budget_for(0, 1)
+    return [(literals, leaders.minimality(budget)) for literals, leaders in pruning.leaders if budget]
+
+
+def splitting_order(residual: Residual, pruning: Pruning) -> Ints:
+    """The pruning's own order, since only its prefixes can be compared; then the busiest variables."""
+    busiest = 2 * np.argsort(-residual.pressure[0::2] * residual.pressure[1::2], kind="stable")
+    used = residual.pressure[busiest] + residual.pressure[busiest + 1] > 0
+    return ints(np.concatenate([*(literals[leaders.order] for literals, leaders in pruning.leaders), busiest[used]]))
+
+
+def split(residual: Residual, order: Ints, tests: list[tuple[Ints, Minimality]], wanted: float) -> Split:
+    """Branch breadth first on the order's literals, until there are `wanted` cubes or no literal is left."""
+    found, trail, leaves = Split(), residual.trail, list[Cube]()
+    root, cubes = trail.size, found.cubes
+    if trail.conflict:
+        return Split(deque(), refuted=1)
+    while cubes and len(cubes) + len(leaves) < wanted:
+        residual.assign(ints(cube := cubes.popleft()))
+        unset, mark = order[residual.values[order] == 0], trail.size
+        leaves += [cube] * (not len(unset))
+        for literal in (int(unset[0]) ^ 1, int(unset[0])) if len(unset) else ():
+            budget = Budget(_TICKS_PER_CUBE)
+            if not trail.assign(literal):
+                found.refuted += 1
+            elif any(test.violation(residual.values[literals], budget) for literals, test in tests):
+                found.discarded += 1
+            else:
+                cubes.append([*cube, literal])
+            trail.undo(mark)
+        trail.undo(root)
+    cubes += leaves
+    return found
+
+
+@dataclass(frozen=True)
+class CubeAndConquer:
+    """A `Conquer`: solves the cubes in `jobs` local processes, or on the cluster of a Dask scheduler."""
+
+    cubes: int
+    jobs: int
+    scheduler: str | None = None
+
+    def __call__(self, problem: Problem, pruning: Pruning, solver: str, watch: Stopwatch) -> Flags | None:
+        if problem.soft:
+            raise UsageError("cubes are for decision problems, and this input has weights")
+        formula = reduce(add, as_cnf(problem, pruning.added))
+        with watch.stage("split"):
+            residual = Residual(formula.normalised(), np.zeros(formula.points, np.bool_))
+            found = split(residual, splitting_order(residual, pruning), minimality_tests(pruning), self.cubes)
+            others = f"{found.refuted} refuted by propagation, {found.discarded} discarded by MMC"
+            watch.note("split", f"{counted(len(found.cubes), 'cube')}; {others}")
+        cubes = [to_dimacs(ints(cube)).tolist() for cube in found.cubes]
+        if self.scheduler:
+            models = on_cluster(self.scheduler, _solve_remotely, iter(cubes), solver, formula)
+        else:
+            models = _solve_here(solver, formula, cubes, self.jobs)
+        with watch.stage("solve"), closing(models):
+            model = next((model for model in models if model is not None), None)
+        return None if model is None else assignment(formula.points, from_dimacs(model))
+
+
+def _first_model(solver: str, formula: Formula, cubes: Iterator[Cube]) -> _Model:
+    session = Session(solver, {})
+    session.add_formula(formula, formula.variables)
+    return next((session.model(formula.variables) for cube in cubes if session.solve(cube)), None)
+
+
+def _solve_here(solver: str, formula: Formula, cubes: list[Cube], jobs: int) -> Generator[_Model, None, None]:
+    # The workers share this file's offset, so each read hands out the next cube.
+    with tempfile.TemporaryFile(buffering=0) as queue:
+        queue.write(np.arange(len(cubes), dtype="<u4").tobytes())
+        queue.seek(0)
+
+        def work(_: Send) -> _Model:
+            numbers = iter(partial(os.read, queue.fileno(), 4), b"")
+            return _first_model(solver, formula, (cubes[int.from_bytes(number, "little")] for number in numbers))
+
+        with closing(outcomes([work] * min(jobs, len(cubes)))) as ended:
+            for model, error in ended:
+                # A cube that was lost with its worker leaves the answer open.
+                if error:
+                    raise error
+                yield model
+
+
+def _solve_remotely(solver: str, formula: Formula, cube: Cube, stopped: Callable[[], bool]) -> _Model:
+    """In a process of its own: a solver would hold the GIL, and Dask would take its worker for dead."""
+    import pysat.solvers  # noqa: F401 - a forked child of a threaded process must not need the import lock
+
+    def listen(_: None) -> None:
+        if stopped():
+            raise InterruptedError("the cube is no longer wanted")
+
+    model: _Model = race([lambda _: _first_model(solver, formula, iter([cube]))], listen=listen)
+    return model
