@@ -50,7 +50,9 @@ class Pruning:
     """For each part, the input's literal of each point, and the order that the last clauses refer to."""
 
 
-def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
+def preprocess(
+    problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None
+) -> Pruning:
     """Clauses whose addition keeps satisfiability and the optimum, under each assignment of the frozen variables."""
     if proof and not problem.is_cnf:
         raise InputError("a proof needs plain CNF: this input has weights, XORs or cardinality constraints")
@@ -71,7 +73,9 @@ class _Run:
         self.numbering = numbering = Numbering(tagged.formula)
         self.declared, self.visible = tagged.visible, numbering.points_up_to(tagged.visible)
         self.residual = Residual(numbering.formula.normalised(), numbering.flags(tagged.frozen))
-        self.ledger = Ledger(numbering.formula.variables, self.visible, Proof(proof, numbering.names) if proof else None)
+        self.ledger = Ledger(
+            numbering.formula.variables, self.visible, Proof(proof, numbering.names) if proof else None
+        )
         self.effort, self.rules, self.watch = options.effort, options.rules, watch
         self.random = Random(options.seed)
         self.total = budget_for(len(self.residual.formula.literals), _ROUNDS * self.effort)
@@ -118,7 +122,7 @@ class _Run:
                 self.ledger.refute()
                 return False
             if residual.trail.size:
-                self.residual = Residual(residual.reduced(), residual.frozen)
+                self.residual = residual = Residual(residual.reduced(), residual.frozen)
             self.total.spend(2000 * CALL + 10 * len(residual.formula.literals) + 10 * residual.formula.points)
             return len(self.residual.formula) > 0
 
@@ -131,7 +135,9 @@ class _Run:
                 self.watch.note("recover", counted(len(blocks), "cardinality constraint"))
                 if abstract is not stated:
                     self.residual = Residual(abstract, frozen)
-                    self.total = budget_for(max(len(stated.literals), len(abstract.literals)), _ROUNDS * self.effort)
+                    self.total = budget_for(
+                        max(len(stated.literals), len(abstract.literals)), _ROUNDS * self.effort
+                    )
 
     def flips(self) -> Flips | None:
         if "flips" not in self.rules:
@@ -164,7 +170,11 @@ class _Run:
             return []
         with self.watch.stage("subgroups"):
             budget = self.budget()
-            parts = [(p.literals, Structure.of(p.dense(), budget.share(0.7))) for p in found if budget.spend(500 * CALL)]
+            parts = [
+                (p.literals, Structure.of(p.dense(), budget.share(0.7)))
+                for p in found
+                if budget.spend(500 * CALL)
+            ]
             degrees = sorted((g.degree for _, structure in parts for g in structure.symmetric), reverse=True)
             named = ", ".join(f"S{degree}" for degree in degrees[:6]) + ", ..." * (len(degrees) > 6)
             self.watch.note("subgroups", named or "no symmetric groups")

@@ -49,9 +49,7 @@ def _matrix(random):
     """Interchangeable rows; columns with at-least-one and at-most-k constraints; conflicts within a row."""
     rows, columns = random.choice(((2, 4), (3, 3), (3, 4), (4, 2), (4, 3), (5, 2)))
     x = [[r * columns + c + 1 for c in range(columns)] for r in range(rows)]
-    generators = [
-        signed(dict(zip(x[r] + x[r + 1], x[r + 1] + x[r], strict=True))) for r in range(rows - 1)
-    ]
+    generators = [signed(dict(zip(x[r] + x[r + 1], x[r + 1] + x[r], strict=True))) for r in range(rows - 1)]
     if random.random() < 0.4:
         generators.append(signed({row[c]: row[c - 1] for row in x for c in range(columns)}))
     seeds = [[-a, -b] for a, b in combinations(x[0], 2) if random.random() < 0.6]
@@ -82,7 +80,9 @@ def _graph(random):
 
 def _cube(random):
     images = [[v ^ 1 for v in range(8)], [(v << 1 | v >> 2) & 7 for v in range(8)], [0, 2, 1, 3, 4, 6, 5, 7]]
-    generators = [signed({v + 1: w + 1 for v, w in enumerate(image)}) for image in images[: random.randint(2, 3)]]
+    generators = [
+        signed({v + 1: w + 1 for v, w in enumerate(image)}) for image in images[: random.randint(2, 3)]
+    ]
     return closed(random, 8, generators, random.randint(1, 3)), generators
 
 

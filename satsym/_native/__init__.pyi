@@ -35,7 +35,7 @@ class Tokeniser:
 def format_lines(literals: _Ints, starts: _Offsets, /) -> bytes:
     """One DIMACS line for each range of `starts`."""
 
-def normalise(formula: _Formula, values: NDArray[np.int8], /) -> tuple[_Ints, _Offsets, _Ints]:
+def normalise(formula: _Formula, values: NDArray[np.int8] | None, /) -> tuple[_Ints, _Offsets, _Ints]:
     """Literals, starts and bounds of the formula under `values`: sorted, without repeats or tautologies."""
 
 def group_by_variables(formula: _Formula, /) -> _Ints:
@@ -43,6 +43,9 @@ def group_by_variables(formula: _Formula, /) -> _Ints:
 
 def rehash(formula: _Formula, colours: NDArray[np.uint64], /) -> NDArray[np.uint64]:
     """Each literal's colour, refined by those of its clauses and of its negation."""
+
+def count_literals(formula: _Formula, /) -> _Ints: ...
+def count_in_clauses(formula: _Formula, flags: NDArray[np.bool_], /) -> _Ints: ...
 
 class Occurrences:
     def __init__(self, formula: _Formula, /) -> None: ...

@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "memory.hpp"
+
 namespace nb = nanobind;
 
 template <class T> using In = nb::ndarray<const T, nb::ndim<1>, nb::c_contig>;
@@ -15,10 +17,10 @@ template <class T> using Out = nb::ndarray<nb::numpy, T, nb::ndim<1>>;
 using Unlocked = nb::gil_scoped_release;
 
 // Hands the vector's memory to numpy without a copy. Needs the GIL.
-template <class T> Out<T> to_numpy(std::vector<T> values) {
-    auto *held = new std::vector<T>(std::move(values));
+template <class Vector, class T = typename Vector::value_type> Out<T> to_numpy(Vector values) {
+    auto *held = new Vector(std::move(values));
     held->reserve(1);
-    nb::capsule owner(held, [](void *p) noexcept { delete static_cast<std::vector<T> *>(p); });
+    nb::capsule owner(held, [](void *p) noexcept { delete static_cast<Vector *>(p); });
     return Out<T>(held->data(), {held->size()}, owner);
 }
 
@@ -27,6 +29,7 @@ template <class T> struct Span {
     const T *begin() const { return first; }
     const T *end() const { return last; }
     int64_t size() const { return last - first; }
+    bool operator==(Span other) const { return std::equal(first, last, other.first, other.last); }
 };
 
 template <class T> Span<T> span(const In<T> &array) { return {array.data(), array.data() + array.size()}; }
@@ -59,8 +62,8 @@ struct Clauses {
 
 // Lists of integers, one for each key, filled by a counting sort.
 struct Lists {
-    std::vector<int64_t> starts;
-    std::vector<int32_t> items;
+    Large<int64_t> starts;
+    Large<int32_t> items;
 
     // `each(put)` calls put(key, item) for every entry; it runs twice.
     template <class Each> void fill(size_t keys, Each each) {
@@ -68,7 +71,21 @@ struct Lists {
         each([&](int32_t key, int32_t) { starts[key + 2]++; });
         for (size_t k = 2; k < starts.size(); k++) starts[k] += starts[k - 1];
         items.resize(starts.back());
-        each([&](int32_t key, int32_t item) { items[starts[key + 1]++] = item; });
+        // In batches, so that the cache misses of reading the places and of writing to them overlap.
+        constexpr size_t batch = 256;
+        std::pair<int64_t, int32_t> entries[batch];
+        size_t waiting = 0;
+        auto flush = [&] {
+            for (size_t i = 0; i < waiting; i++) prefetch(&items[entries[i].first = starts[entries[i].first + 1]++]);
+            for (size_t i = 0; i < waiting; i++) items[entries[i].first] = entries[i].second;
+            waiting = 0;
+        };
+        each([&](int32_t key, int32_t item) {
+            prefetch(&starts[key + 1]);
+            entries[waiting++] = {key, item};
+            if (waiting == batch) flush();
+        });
+        flush();
     }
 
     void fill_with_occurrences(const Clauses &clauses) {
@@ -85,26 +102,47 @@ struct Lists {
 
 // A hash table of clause numbers. The caller compares the clauses, so a collision is never taken for equality.
 class ClauseTable {
-    std::vector<int32_t> slots;
+    // A part of the hash spares most comparisons, each of which would miss the cache.
+    struct Slot {
+        int32_t clause = -1;
+        uint32_t tag = 0;
+    };
+    Large<Slot> slots;
+    size_t mask = 3;
 
 public:
     explicit ClauseTable(size_t clauses) {
-        size_t size = 4;
-        while (size < clauses + clauses / 2 + 1) size *= 2;
-        slots.assign(size, -1);
+        while (mask < clauses + clauses / 2) mask = 2 * mask + 1;
+        slots.resize(mask + 1);
     }
 
-    static uint64_t hash(Span<int32_t> clause, int32_t mask = -1) {
+    static uint64_t hash(Span<int32_t> clause, int32_t bits = -1) {
         uint64_t h = 0;
-        for (int32_t literal : clause) h = (h + uint64_t(literal & mask)) * 0x9e3779b97f4a7c15;
+        for (int32_t literal : clause) h = (h + uint64_t(literal & bits)) * 0x9e3779b97f4a7c15;
         return mix(h);
     }
 
-    // The slot of a clause that `same` accepts, or the empty one (-1) where it belongs.
-    template <class Same> int32_t &slot(uint64_t hash, Same same) {
-        size_t mask = slots.size() - 1, i = hash & mask;
-        while (slots[i] >= 0 && !same(slots[i])) i = (i + 1) & mask;
-        return slots[i];
+    // The clause that `same` accepts. If there is none, then `absent`, which is stored unless it is -1.
+    template <class Same> int32_t find(uint64_t hash, Same same, int32_t absent = -1) {
+        size_t i = hash & mask;
+        uint32_t tag = uint32_t(hash >> 32);
+        for (; slots[i].clause >= 0; i = (i + 1) & mask)
+            if (slots[i].tag == tag && same(slots[i].clause)) return slots[i].clause;
+        if (absent >= 0) slots[i] = {absent, tag};
+        return absent;
+    }
+
+    // Calls use(i, hash(i)) for each i below `count` while that returns true, with the slots fetched ahead.
+    template <class Hash, class Use> bool for_each(int64_t count, Hash hash, Use use) {
+        constexpr int64_t batch = 64;
+        uint64_t hashes[batch];
+        for (int64_t first = 0; first < count; first += batch) {
+            int64_t size = std::min(batch, count - first);
+            for (int64_t i = 0; i < size; i++) prefetch(&slots[(hashes[i] = hash(first + i)) & mask]);
+            for (int64_t i = 0; i < size; i++)
+                if (!use(int32_t(first + i), hashes[i])) return false;
+        }
+        return true;
     }
 };
 

@@ -3,18 +3,25 @@
 
 static Out<uint64_t> rehash(nb::handle formula, In<uint64_t> colours) {
     Clauses clauses(formula);
-    std::vector<uint64_t> next(clauses.points);
+    Large<uint64_t> next(clauses.points);
     {
         Unlocked unlocked;
-        const uint64_t *colour = colours.data();
+        // A literal's colour and its sum share a cache line.
+        struct Entry {
+            uint64_t colour, sum;
+        };
+        Large<Entry> entries(clauses.points);
+        for (int32_t x = 0; x < clauses.points; x++) entries[x] = {mix(colours(x)), 0};
+        const int32_t *ahead = clauses.literals, *end = ahead + clauses.starts[clauses.count];
         for (int32_t c = 0; c < clauses.count; c++) {
+            for (; ahead < end && ahead < clauses[c].end() + 32; ahead++) prefetch(&entries[*ahead]);
             uint64_t sum = clauses.bounds[c];
-            for (int32_t literal : clauses[c]) sum += mix(colour[literal]);
+            for (int32_t literal : clauses[c]) sum += entries[literal].colour;
             sum = mix(sum);
-            for (int32_t literal : clauses[c]) next[literal] += sum;
+            for (int32_t literal : clauses[c]) entries[literal].sum += sum;
         }
         for (int32_t x = 0; x < clauses.points; x += 2) {
-            uint64_t positive = mix(next[x] + colour[x]), negative = mix(next[x + 1] + colour[x + 1]);
+            uint64_t positive = mix(entries[x].sum + colours(x)), negative = mix(entries[x + 1].sum + colours(x + 1));
             next[x] = positive + mix(negative);
             next[x + 1] = negative + mix(positive);
         }

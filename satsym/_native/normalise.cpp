@@ -1,4 +1,6 @@
 // Clause sets in normal form: sorted literals, no repeats, nothing that an assignment has settled.
+#include <nanobind/stl/optional.h>
+
 #include "arrays.hpp"
 
 // Reduces a sorted constraint in place and returns its bound. x + not x counts one, whatever x is.
@@ -13,40 +15,67 @@ static int32_t cancel(std::vector<int32_t> &clause, int32_t bound) {
     return bound;
 }
 
-static nb::tuple normalise(nb::handle formula, In<int8_t> values) {
-    Clauses clauses(formula);
-    std::vector<int32_t> literals, bounds, clause;
-    std::vector<int64_t> starts{0};
-    {
-        Unlocked unlocked;
+struct Builder {
+    Large<int32_t> literals, bounds;
+    Large<int64_t> starts{0};
+
+    Span<int32_t> operator[](int64_t c) const { return {literals.data() + starts[c], literals.data() + starts[c + 1]}; }
+
+    void reduce(const Clauses &clauses, const int8_t *values) {
         literals.reserve(clauses.starts[clauses.count]);
         starts.reserve(clauses.count + 1);
         bounds.reserve(clauses.count);
-        ClauseTable table(clauses.count);
+        std::vector<int32_t> clause;
         for (int32_t c = 0; c < clauses.count; c++) {
             int32_t bound = clauses.bounds[c];
             clause.clear();
             for (int32_t literal : clauses[c]) {
-                if (!values(literal)) clause.push_back(literal);
-                bound -= values(literal) > 0;
+                int8_t value = values ? values[literal] : 0;
+                if (!value) clause.push_back(literal);
+                bound -= value > 0;
             }
             if (bound <= 0) continue;
             std::sort(clause.begin(), clause.end());
             bound = cancel(clause, bound);
             if (bound <= 0) continue;
-            uint64_t hash = ClauseTable::hash({clause.data(), clause.data() + clause.size()});
-            int32_t &slot = table.slot(hash, [&](int32_t d) {
-                return bounds[d] == bound && std::equal(clause.begin(), clause.end(), literals.begin() + starts[d],
-                                                        literals.begin() + starts[d + 1]);
-            });
-            if (slot >= 0) continue;
-            slot = int32_t(bounds.size());
             literals.insert(literals.end(), clause.begin(), clause.end());
             starts.push_back(literals.size());
             bounds.push_back(bound);
         }
     }
-    return nb::make_tuple(to_numpy(std::move(literals)), to_numpy(std::move(starts)), to_numpy(std::move(bounds)));
+
+    void drop_repeats() {
+        const Builder &self = *this;
+        std::vector<bool> repeat(bounds.size());
+        ClauseTable table(bounds.size());
+        auto hash = [&](int64_t c) { return ClauseTable::hash(self[c]); };
+        table.for_each(bounds.size(), hash, [&](int32_t c, uint64_t h) {
+            repeat[c] = c != table.find(h, [&](int32_t d) { return bounds[d] == bounds[c] && self[c] == self[d]; }, c);
+            return true;
+        });
+        size_t kept = std::find(repeat.begin(), repeat.end(), true) - repeat.begin();
+        for (size_t c = kept; c < repeat.size(); c++) {
+            if (repeat[c]) continue;
+            Span<int32_t> clause = self[c];
+            std::copy(clause.begin(), clause.end(), literals.begin() + starts[kept]);
+            bounds[kept] = bounds[c];
+            starts[kept + 1] = starts[kept] + clause.size();
+            kept++;
+        }
+        literals.resize(starts[kept]), starts.resize(kept + 1), bounds.resize(kept);
+    }
+};
+
+static nb::tuple normalise(nb::handle formula, std::optional<In<int8_t>> values) {
+    Clauses clauses(formula);
+    Builder normal;
+    {
+        Unlocked unlocked;
+        normal.reduce(clauses, values ? values->data() : nullptr);
+        normal.drop_repeats();
+    }
+    return nb::make_tuple(to_numpy(std::move(normal.literals)), to_numpy(std::move(normal.starts)),
+                          to_numpy(std::move(normal.bounds)));
 }
 
 static Out<int32_t> group_by_variables(nb::handle formula) {
@@ -55,20 +84,21 @@ static Out<int32_t> group_by_variables(nb::handle formula) {
     {
         Unlocked unlocked;
         ClauseTable table(clauses.count);
-        for (int32_t c = 0; c < clauses.count; c++) {
-            int32_t &slot = table.slot(ClauseTable::hash(clauses[c], ~1), [&](int32_t d) {
+        auto hash = [&](int64_t c) { return ClauseTable::hash(clauses[int32_t(c)], ~1); };
+        table.for_each(clauses.count, hash, [&](int32_t c, uint64_t h) {
+            auto same = [&](int32_t d) {
                 return clauses.bounds[c] == clauses.bounds[d] &&
                        std::equal(clauses[c].begin(), clauses[c].end(), clauses[d].begin(), clauses[d].end(),
                                   [](int32_t a, int32_t b) { return (a ^ b) < 2; });
-            });
-            if (slot < 0) slot = c;
-            first[c] = slot;
-        }
+            };
+            first[c] = table.find(h, same, c);
+            return true;
+        });
     }
     return to_numpy(std::move(first));
 }
 
 void bind_normalise(nb::module_ &m) {
-    m.def("normalise", &normalise);
+    m.def("normalise", &normalise, nb::arg(), nb::arg().none());
     m.def("group_by_variables", &group_by_variables);
 }

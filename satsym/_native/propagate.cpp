@@ -8,12 +8,12 @@ class Propagator {
     Lists occurrences;
     std::vector<int8_t> value;
     std::vector<int32_t> trail;
-    std::vector<int32_t> slack;  // how many more of a clause's literals may be false
+    Large<int32_t> slack;  // how many more of a clause's literals may be false
     size_t propagated = 0;
 
     // Only `pure` needs these, so they lag behind the trail and probing does not pay for them.
-    std::vector<int32_t> missing;  // how many more of a clause's literals must be true
-    std::vector<int32_t> live;     // in how many unsatisfied clauses a literal occurs
+    Large<int32_t> missing;  // how many more of a clause's literals must be true
+    Large<int32_t> live;     // in how many unsatisfied clauses a literal occurs
     size_t counted = 0;
     bool scanned = false;
 
@@ -32,6 +32,7 @@ class Propagator {
         while (!conflict && propagated < trail.size()) {
             Span<int32_t> falsified = occurrences[trail[propagated++] ^ 1];
             work += 1 + falsified.size();
+            for (int32_t c : falsified) prefetch(&slack[c]), prefetch(clauses.starts + c);
             for (int32_t c : falsified) {
                 if (--slack[c] == 0) force(c);
                 conflict |= slack[c] < 0;

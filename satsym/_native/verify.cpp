@@ -7,16 +7,8 @@ class Verifier {
     Clauses clauses;
     ClauseTable table;
     Lists occurrences;
-    std::vector<int32_t> image, mapped;
-    std::vector<uint32_t> seen;
-    uint32_t stamp = 0;
-
-    int32_t &slot(Span<int32_t> clause, int32_t bound) {
-        return table.slot(ClauseTable::hash(clause), [&](int32_t d) {
-            return clauses.bounds[d] == bound &&
-                   std::equal(clause.begin(), clause.end(), clauses[d].begin(), clauses[d].end());
-        });
-    }
+    std::vector<int32_t> image;
+    std::vector<bool> seen;
 
     bool is_signed_permutation(Span<int32_t> support, Span<int32_t> images) {
         std::vector<int32_t> from(support.begin(), support.end()), to(images.begin(), images.end());
@@ -26,18 +18,44 @@ class Verifier {
                std::all_of(from.begin(), from.end(), [&](int32_t x) { return image[x ^ 1] == (image[x] ^ 1); });
     }
 
-    bool maps_clauses(Span<int32_t> support) {
-        stamp++;
+    // In the order of their numbers if they are many, which is kinder to the cache.
+    std::vector<int32_t> moved_clauses(Span<int32_t> support) {
+        std::vector<int32_t> moved;
         for (int32_t literal : support)
-            for (int32_t c : occurrences[literal]) {
-                if (seen[c] == stamp) continue;
-                seen[c] = stamp;
-                mapped.clear();
-                for (int32_t other : clauses[c]) mapped.push_back(image[other]);
-                std::sort(mapped.begin(), mapped.end());
-                work += 4 + mapped.size();
-                if (slot({mapped.data(), mapped.data() + mapped.size()}, clauses.bounds[c]) < 0) return false;
-            }
+            for (int32_t c : occurrences[literal])
+                if (!seen[c]) seen[c] = true, moved.push_back(c);
+        if (moved.size() > seen.size() / 8) {
+            moved.clear();
+            for (int32_t c = 0; c < clauses.count; c++)
+                if (seen[c]) moved.push_back(c);
+        }
+        for (int32_t c : moved) seen[c] = false;
+        return moved;
+    }
+
+    bool maps_clauses(Span<int32_t> support) {
+        std::vector<int32_t> moved = moved_clauses(support), mapped, found;
+        auto map = [&](int32_t c) {
+            mapped.clear();
+            for (int32_t literal : clauses[c]) mapped.push_back(image[literal]);
+            std::sort(mapped.begin(), mapped.end());
+            work += 2 + mapped.size();
+            return Span<int32_t>{mapped.data(), mapped.data() + mapped.size()};
+        };
+        auto hash = [&](int64_t i) { return ClauseTable::hash(map(moved[i])); };
+        // The table proposes each image by its hash. Comparing them all afterwards lets the cache misses overlap.
+        auto propose = [&](int32_t, uint64_t h) {
+            found.push_back(table.find(h, [](int32_t) { return true; }));
+            return found.back() >= 0;
+        };
+        if (!table.for_each(moved.size(), hash, propose)) return false;
+        for (size_t i = 0; i < moved.size(); i++) {
+            if (i + 16 < found.size()) prefetch(clauses.starts + found[i + 16]), prefetch(clauses.bounds + found[i + 16]);
+            if (i + 8 < found.size()) prefetch(clauses[found[i + 8]].begin());
+            Span<int32_t> clause = map(moved[i]);
+            auto same = [&](int32_t d) { return clauses.bounds[d] == clauses.bounds[moved[i]] && clauses[d] == clause; };
+            if (!same(found[i]) && table.find(ClauseTable::hash(clause), same) < 0) return false;
+        }
         return true;
     }
 
@@ -49,7 +67,9 @@ public:
         Unlocked unlocked;
         occurrences.fill_with_occurrences(clauses);
         for (int32_t x = 0; x < clauses.points; x++) image[x] = x;
-        for (int32_t c = 0; c < clauses.count; c++) slot(clauses[c], clauses.bounds[c]) = c;
+        table.for_each(
+            clauses.count, [&](int64_t c) { return ClauseTable::hash(clauses[int32_t(c)]); },
+            [&](int32_t c, uint64_t h) { return table.find(h, [](int32_t) { return false; }, c) == c; });
     }
 
     bool accepts(In<int32_t> support, In<int32_t> images) {

@@ -51,16 +51,26 @@ def _variables(text: str) -> list[range]:
 
 
 def add_input(parser: Parser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz); - for standard input")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz); - for standard input",
+    )
     parser.add_argument(
         "--freeze", type=_variables, action="extend", default=[], metavar="VARS",
         help="variables that no symmetry may move and no rule may fix, such as 1,2,10-20",
     )  # fmt: skip
     parser.add_argument(
-        "--allow-missing-clauses", action="store_true", help="read a file with fewer clauses than its header promises"
+        "--allow-missing-clauses",
+        action="store_true",
+        help="read a file with fewer clauses than its header promises",
     )
     parser.add_argument(
-        "--effort", type=positive, default=1.0, metavar="X", help="scale the work spent on symmetry (default 1)"
+        "--effort",
+        type=positive,
+        default=1.0,
+        metavar="X",
+        help="scale the work spent on symmetry (default 1)",
     )
 
 
@@ -71,7 +81,9 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
         "--without", action="append", choices=RULES, default=[], metavar="RULE",
         help=f"switch a rule off; may be repeated ({', '.join(RULES)})",
     )  # fmt: skip
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="for preprocessing's random choices (default 0)")
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="for preprocessing's random choices (default 0)"
+    )
     parser.add_argument("--proof", metavar="P", help=proof_help)
     parser.add_argument("-q", "--quiet", action="store_true", help="no comment lines and no progress")
 
@@ -81,8 +93,12 @@ def options_of(arguments: argparse.Namespace) -> Options:
     if certified:
         for other in (arguments.file, getattr(arguments, "output", None)):
             if other not in (None, "-") and os.path.realpath(other) == os.path.realpath(arguments.proof):
-                raise UsageError(f"{arguments.proof}: the proof would overwrite the formula; give it another name")
-    return Options(arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified)
+                raise UsageError(
+                    f"{arguments.proof}: the proof would overwrite the formula; give it another name"
+                )
+    return Options(
+        arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified
+    )
 
 
 def read_input(arguments: argparse.Namespace) -> "Problem":

@@ -18,7 +18,9 @@ def register(commands: Commands) -> None:
     add_input(parser)
     parser.add_argument("--count", action="store_true", help="print only the number of orbits")
     parser.add_argument("--limit", type=count, metavar="N", help="stop after N orbits")
-    parser.add_argument("--sizes", action="store_true", help="also print each orbit's size, or with --count their sum")
+    parser.add_argument(
+        "--sizes", action="store_true", help="also print each orbit's size, or with --count their sum"
+    )
     parser.set_defaults(execute=execute)
 
 
@@ -30,7 +32,9 @@ def execute(arguments: argparse.Namespace) -> int:
     progress, orbits, models = Progress(quiet=False), 0, 0
 
     def search(send: Send) -> bool:
-        for found in islice(models_up_to_symmetry(read_input(arguments), Options(effort=arguments.effort)), arguments.limit):
+        for found in islice(
+            models_up_to_symmetry(read_input(arguments), Options(effort=arguments.effort)), arguments.limit
+        ):
             send(found)
         return True
 
@@ -41,7 +45,10 @@ def execute(arguments: argparse.Namespace) -> int:
             orbits, models = orbits + 1, models + size
             if not arguments.count:
                 progress.clear()
-                print(f"c orbit size {size}\n" * arguments.sizes + " ".join(map(str, ["v", *model, 0])), flush=True)
+                print(
+                    f"c orbit size {size}\n" * arguments.sizes + " ".join(map(str, ["v", *model, 0])),
+                    flush=True,
+                )
         progress.stage(f"{orbits} orbits")
         progress.draw()
 

@@ -23,7 +23,11 @@ def add_families(parser: Parser, size: Callable[[str], Any]) -> dict[str, Parser
             elif choices := family.choices.get(parameter.name):
                 own.add_argument(f"--{parameter.name}", choices=choices, help=f"default {parameter.default}")
             else:
-                own.add_argument(f"--{parameter.name}", type=count, help=parameter.default and f"default {parameter.default}")
+                own.add_argument(
+                    f"--{parameter.name}",
+                    type=count,
+                    help=parameter.default and f"default {parameter.default}",
+                )
         own.add_argument("--shuffle", type=int, metavar="SEED", help="shuffle variables, signs and clauses")
     return parsers
 
@@ -51,7 +55,11 @@ def register(commands: Commands) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.list:
         for name, parser in add_families(Parser(prog="gen"), count).items():
-            usage = " ".join(parser.format_usage().split()[3:]).replace("[-h] ", "").replace("[--shuffle SEED] ", "")
+            usage = (
+                " ".join(parser.format_usage().split()[3:])
+                .replace("[-h] ", "")
+                .replace("[--shuffle SEED] ", "")
+            )
             options, _, sizes = usage.rpartition("] ")
             text = " ".join(str(parser.description).split())
             print(f"{name} {sizes} {options}{']' * bool(options)}".strip())
@@ -62,7 +70,10 @@ def execute(arguments: argparse.Namespace) -> int:
     from satsym.experiments.generate import Recipe
     from satsym.formula.write import write_problem
 
-    recipe, progress = Recipe(arguments.family, *family_arguments(arguments), arguments.shuffle), Progress(quiet=False)
+    recipe, progress = (
+        Recipe(arguments.family, *family_arguments(arguments), arguments.shuffle),
+        Progress(quiet=False),
+    )
     with output_stream(arguments.output) as stream:
         with progress.ticking():
             progress.stage("generate")

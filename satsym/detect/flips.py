@@ -36,7 +36,7 @@ class Flips:
 
 def find_flips(formula: Formula, frozen: Flags, budget: Budget) -> Flips | None:
     """The flips of a normalised formula; None if there are none or the budget does not reach."""
-    counts = formula.occurrences()
+    counts = formula.occurrences
     candidate = (counts[0::2] == counts[1::2]) & (counts[0::2] > 0) & ~frozen[0::2]
     if not candidate.any():
         return None

@@ -14,14 +14,18 @@ from satsym.groups.permutation import Permutation
 
 def _shared(colours: Hashes) -> tuple[Flags, int]:
     """Which colours occur more than once, and how many colours there are."""
-    _, index, counts = np.unique(colours, return_inverse=True, return_counts=True)
-    return counts[index] > 1, len(counts)
+    ordered = np.sort(colours)
+    again = ordered[1:][ordered[1:] == ordered[:-1]]
+    repeated = np.concatenate((again[:1], again[1:][again[1:] != again[:-1]]))
+    if not len(repeated):
+        return np.zeros(len(colours), np.bool_), len(colours)
+    return repeated.take(repeated.searchsorted(colours), mode="clip") == colours, len(colours) - len(again)
 
 
 def hashed_colours(formula: Formula, frozen: Flags, budget: Budget) -> tuple[Hashes, Flags]:
     """Colours that no symmetry changes, and the literals that share theirs. Most formulas end here."""
     colours = np.where(frozen, np.arange(formula.points, dtype=np.uint64), np.uint64(0))
-    used = formula.occurrences() > 0
+    used = formula.occurrences > 0
     movable = (used | used[np.arange(formula.points) ^ 1]) & ~frozen
     known = 0
     while movable.any():
@@ -94,7 +98,7 @@ class Graph:
         """Check a permutation of literal vertices against the clauses themselves, not against the graph."""
         before = self._verifier.work
         accepted = self._verifier.accepts(*g.renamed(self.names))
-        budget.spend(2 * (self._verifier.work - before))
+        budget.spend(self._verifier.work - before)
         return accepted
 
     def subgraph(self, part: Ints, budget: Budget) -> Subgraph:

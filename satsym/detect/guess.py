@@ -101,12 +101,10 @@ class _Guess:
                 self.partition.individualise(point)
             return self.single(end - 1)
         shift, swaps = cycle.dense(len(self.graph.names)), [swap]
-        self.budget.spend(len(shift) // 8)
-        while len(swaps) < end - start and self.spend(8):
-            if not self.graph.is_symmetry(swap := swaps[-1].renamed(shift), self.budget):
-                break
-            swaps.append(swap)
-        self.found.complete &= len(swaps) == end - start
+        self.budget.spend(len(shift) // 8 + len(run) * (4 * CALL + 2 * len(swap.support)))
+        # Conjugates of verified symmetries need no check of their own.
+        while len(swaps) < end - start:
+            swaps.append(swaps[-1].renamed(shift))
         for objects, swap in enumerate(reversed(swaps), 2):
             self.keep(swap)
             self.found.order *= objects

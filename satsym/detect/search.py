@@ -81,7 +81,12 @@ def _literal_graph(full: Subgraph, budget: Budget) -> Subgraph | None:
         return None
     budget.spend(cost)
     others = members[ranges(np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes))]
-    shared = np.concatenate((np.repeat(members, np.repeat(sizes, sizes)) * n + others, full.tails[binary] * n + full.heads[binary]))
+    shared = np.concatenate(
+        (
+            np.repeat(members, np.repeat(sizes, sizes)) * n + others,
+            full.tails[binary] * n + full.heads[binary],
+        )
+    )
     weights = np.triu(np.bincount(shared, minlength=n * n).reshape(n, n), 1)
     values, counts = np.unique(weights[weights > 0], return_counts=True)
     if len(values) > 1 and counts.sum() > n * n // 8:
@@ -119,7 +124,9 @@ def _bliss(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
 
     budget.spend(40 * size)
     searched, stats = bliss_graph(graph), pybliss.Stats()
-    searched.find_automorphisms(stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8))
+    searched.find_automorphisms(
+        stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8)
+    )
     return stats.group_size if budget else None
 
 

@@ -41,13 +41,17 @@ class Recipe:
             if name in family.choices and value not in family.choices[name]:
                 raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(family.choices[name])}")
             if name not in family.choices and not (type(value) is int and 0 < value <= _LARGEST_ARGUMENT):
-                raise UsageError(f"{name} must be a whole number from 1 to the limit of {_LARGEST_ARGUMENT:,}, not {value!r}")
+                raise UsageError(
+                    f"{name} must be a whole number from 1 to the limit of {_LARGEST_ARGUMENT:,}, not {value!r}"
+                )
         next(family.build(*self.sizes, **self.options), None)
 
     def __str__(self) -> str:
         """As the arguments of ``satsym gen``."""
         options = self.options | ({} if self.shuffle is None else {"shuffle": self.shuffle})
-        return " ".join([self.family, *map(str, self.sizes), *(f"--{name} {value}" for name, value in options.items())])
+        return " ".join(
+            [self.family, *map(str, self.sizes), *(f"--{name} {value}" for name, value in options.items())]
+        )
 
     def problem(self) -> Problem:
         literals, sizes = array("i"), array("i")
@@ -57,7 +61,9 @@ class Recipe:
         inner = from_dimacs(np.asarray(literals))
         formula = Formula.of_clauses(int(inner.max(initial=0)) >> 1, inner, offsets(np.asarray(sizes)))
         comments = (f"c satsym gen {self}".encode(), f"c made by satsym {__version__}".encode())
-        return Problem(formula if self.shuffle is None else shuffled(formula, self.shuffle), comments=comments)
+        return Problem(
+            formula if self.shuffle is None else shuffled(formula, self.shuffle), comments=comments
+        )
 
     def dimacs(self) -> bytes:
         write_problem(stream := io.BytesIO(), self.problem())

@@ -65,7 +65,9 @@ def _short(name: str) -> str:
     return name if len(name) <= 40 else f"{name[:39]}…"
 
 
-def _lines(series: dict[str, list[tuple[list[float], list[float]]]], limit: float, line: str) -> tuple[Figure, Any]:
+def _lines(
+    series: dict[str, list[tuple[list[float], list[float]]]], limit: float, line: str
+) -> tuple[Figure, Any]:
     figure = Figure((7.5, 4), layout="constrained")
     axes, handles = figure.subplots(), []
     for curves, colour, marker in zip(series.values(), cycle(_COLOURS), cycle(_MARKERS)):
@@ -95,7 +97,9 @@ def _scaling(runs: _Runs, limit: float) -> Figure:
         curves: defaultdict[str, list[Row]] = defaultdict(list)
         for row in sorted((row for row in own.values() if row.solved), key=lambda row: row.size):
             curves[row.family].append(row)
-        series[name] = [([max(float(r.size), 1) for r in curve], [*map(_seconds, curve)]) for curve in curves.values()]
+        series[name] = [
+            ([max(float(r.size), 1) for r in curve], [*map(_seconds, curve)]) for curve in curves.values()
+        ]
     figure, axes = _lines(series, limit, "-" if by_family else "")
     if by_family:
         axes.set_xlabel(", ".join(sorted({row.family for own in runs.values() for row in own.values()})))
@@ -118,7 +122,15 @@ def _scatter(runs: _Runs, limit: float) -> Figure:
         for result, colour, marker in (("UNSAT", _COLOURS[0], "o"), ("SAT", _COLOURS[1], "^")):
             pairs = [(row, runs[best][f]) for f, row in runs[other].items() if f in runs[best]]
             shown = [(_seconds(a), _seconds(b)) for a, b in pairs if result in (a.result, b.result)]
-            axes.plot([x for x, _ in shown], [y for _, y in shown], marker, color=colour, markersize=4, alpha=0.7, label=result)
+            axes.plot(
+                [x for x, _ in shown],
+                [y for _, y in shown],
+                marker,
+                color=colour,
+                markersize=4,
+                alpha=0.7,
+                label=result,
+            )
         axes.plot(ends, ends, color="grey", linewidth=0.8)
         axes.axhline(limit, color="grey", linestyle=":")
         axes.axvline(limit, color="grey", linestyle=":")

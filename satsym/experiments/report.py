@@ -30,7 +30,9 @@ def write_report(rows: list[Row], folder: Path) -> Path:
                 with atomic_output(folder / f"{name}.{kind}") as stream:
                     stream.write(image)
             source = f"data:image/svg+xml;base64,{b64encode(images['svg']).decode()}"
-            sections.append(f'<h2>{name.title()}</h2>\n<p>{_CAPTIONS[name]}</p>\n<img alt="{name} plot" src="{source}">')
+            sections.append(
+                f'<h2>{name.title()}</h2>\n<p>{_CAPTIONS[name]}</p>\n<img alt="{name} plot" src="{source}">'
+            )
     wrong = "".join(f"<li>{escape(sentence)}</li>" for sentence in disagreements(rows))
     limits = f"{rows[0].time_limit:g} CPU seconds and {rows[0].memory_limit_mb} MB for each run, seed {rows[0].seed}"
     page = Template(Path(__file__).with_name("report.html").read_text("utf-8")).substitute(
@@ -59,7 +61,12 @@ def _cell(text: object, key: float | None = None, style: str = "", hint: str = "
 
 def _scores(rows: list[Row]) -> str:
     body = (
-        [_cell(s.pipeline), _cell(s.solved), _cell(s.runs), *(_cell(f"{t:.2f}", t) for t in (s.par2, s.preprocess_seconds))]
+        [
+            _cell(s.pipeline),
+            _cell(s.solved),
+            _cell(s.runs),
+            *(_cell(f"{t:.2f}", t) for t in (s.par2, s.preprocess_seconds)),
+        ]
         for s in scores(rows)
     )
     return _table(["pipeline", "solved", "runs", "PAR-2 (s)", "all preprocessing (s)"], body)
@@ -76,7 +83,9 @@ def _runs(rows: list[Row]) -> str:
         order = next((row.group_order for row in runs.values() if row.group_order), "")
         fastest = min(row.par2 for row in runs.values())
         cells = [_cell(file), _cell(answers), _cell(order, _magnitude(order))]
-        body.append(cells + [_run(runs[name], fastest) if name in runs else _cell("", 1e18) for name in names])
+        body.append(
+            cells + [_run(runs[name], fastest) if name in runs else _cell("", 1e18) for name in names]
+        )
     return _table(["formula", "answer", "group order", *names], body)
 
 

@@ -153,7 +153,13 @@ def scores(rows: list[Row]) -> list[Score]:
     for row in rows:
         by_pipeline[row.pipeline].append(row)
     found = [
-        Score(name, len(own), sum(r.solved for r in own), sum(r.par2 for r in own) / len(own), sum(r.preprocess_seconds for r in own))
+        Score(
+            name,
+            len(own),
+            sum(r.solved for r in own),
+            sum(r.par2 for r in own) / len(own),
+            sum(r.preprocess_seconds for r in own),
+        )
         for name, own in by_pipeline.items()
     ]
     return sorted(found, key=lambda score: (score.par2, score.pipeline))

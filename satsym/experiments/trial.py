@@ -113,7 +113,9 @@ class _Run:
     def measure(self, command: list[str]) -> Usage:
         limits = self.trial.limits
         left = limits.seconds - sum(usage.seconds for usage in self.usages)
-        self.usages.append(measure(command, left, limits.megabytes, self.folder / f"log{len(self.usages)}", self.stopped))
+        self.usages.append(
+            measure(command, left, limits.megabytes, self.folder / f"log{len(self.usages)}", self.stopped)
+        )
         return self.usages[-1]
 
     def answer(self) -> tuple[str, str]:
@@ -129,14 +131,19 @@ class _Run:
         pruned = self.source
         if preprocessor.command or (solver.command and strategy != "none"):
             pruned = self.folder / "pruned.cnf"
-            usage = self.measure(preprocessor.filled(self.source, pruned) or [*SATSYM, "break", str(self.source), "-o", str(pruned), *ours])
+            usage = self.measure(
+                preprocessor.filled(self.source, pruned)
+                or [*SATSYM, "break", str(self.source), "-o", str(pruned), *ours]
+            )
             self.read_comments(usage.errors)
             self.preprocess_seconds = usage.seconds
             if preprocessor.command and not any("{out}" in word for word in preprocessor.command):
                 pruned = usage.output
             if usage.timed_out or usage.code not in (0, 10, 20) or not pruned.exists():
                 return _failed(usage)
-        usage = self.measure(solver.filled(pruned) or [*SATSYM, "run", str(pruned), "--solver", solver.name, *ours])
+        usage = self.measure(
+            solver.filled(pruned) or [*SATSYM, "run", str(pruned), "--solver", solver.name, *ours]
+        )
         output = usage.output.read_text(errors="replace")
         if pruned == self.source and not solver.command and strategy != "none":
             self.read_comments(output)
@@ -151,7 +158,9 @@ class _Run:
     def read_comments(self, text: str) -> None:
         if match := re.search(r"^c group order (.*)$", text, re.MULTILINE):
             self.group_order = printable(match[1])
-            self.preprocess_seconds = sum(map(float, re.findall(r"^c \S+ +(\d+\.\d+) s ", text[: match.start()], re.MULTILINE)))
+            self.preprocess_seconds = sum(
+                map(float, re.findall(r"^c \S+ +(\d+\.\d+) s ", text[: match.start()], re.MULTILINE))
+            )
 
 
 def _result(usage: Usage, output: str) -> str | None:

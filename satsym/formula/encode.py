@@ -28,7 +28,9 @@ def encode_xors(xors: Formula, variables: int) -> Formula:
 
 
 def _xor(literals: list[int], parity: int) -> list[list[int]]:
-    return [[x ^ sign for x, sign in zip(literals, signs, strict=True)] for signs in _wrong(len(literals), parity)]
+    return [
+        [x ^ sign for x, sign in zip(literals, signs, strict=True)] for signs in _wrong(len(literals), parity)
+    ]
 
 
 @cache
@@ -61,7 +63,9 @@ def encode_cardinalities(formula: Formula) -> Formula:
         else:
             # Sorting networks grow least where both the bound and its complement are large.
             small = bound * (len(literals) - bound) < 30 * len(literals)
-            encoded = CardEnc.atleast(signed, bound, variables, encoding=EncType.seqcounter if small else EncType.cardnetwrk)
+            encoded = CardEnc.atleast(
+                signed, bound, variables, encoding=EncType.seqcounter if small else EncType.cardnetwrk
+            )
             clauses += [from_dimacs(clause).tolist() for clause in encoded.clauses]
             variables = max(variables, encoded.nv)
     return formula.select(~native) + Formula.of_lists(variables, clauses)

@@ -5,6 +5,7 @@ Inside satsym, variable v has the literals 2v and 2v + 1, so negation is ``^ 1``
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
 
@@ -72,19 +73,17 @@ class Formula:
     def sizes(self) -> Offsets:
         return np.diff(self.starts)
 
-    def occurrences(self) -> Offsets:
-        counts = np.zeros(self.points, np.int64)
-        # In pieces, because bincount copies its input to 64 bits.
-        step = max(1 << 20, self.points)
-        for first in range(0, len(self.literals), step):
-            counts += np.bincount(self.literals[first : first + step], minlength=self.points)
-        return counts
+    @cached_property
+    def occurrences(self) -> Ints:
+        """How often each literal occurs."""
+        return _native.count_literals(self)
 
     def totals(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each clause, the sum of its literals' values."""
-        kind = np.int32 if values.dtype == np.bool_ else values.dtype
-        sums = np.zeros(len(self.literals) + 1, kind)
-        np.cumsum(values[self.literals], dtype=kind, out=sums[1:])
+        if values.dtype == np.bool_:
+            return _native.count_in_clauses(self, values)
+        sums = np.zeros(len(self.literals) + 1, values.dtype)
+        np.cumsum(values[self.literals], out=sums[1:])
         return np.diff(sums[self.starts])
 
     def is_satisfied_by(self, true: Flags) -> bool:
@@ -96,15 +95,15 @@ class Formula:
     def take(self, clauses: NDArray[Any]) -> "Formula":
         firsts = self.starts[clauses]
         sizes = self.starts[clauses + 1] - firsts
-        return Formula(self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses])
+        return Formula(
+            self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses]
+        )
 
     def renamed(self, variables: int, names: Ints) -> "Formula":
         return Formula(variables, names[self.literals], self.starts, self.bounds)
 
     def normalised(self, values: NDArray[np.int8] | None = None) -> "Formula":
         """What is left under an assignment, sorted and without the repeats and tautologies that hide symmetry."""
-        if values is None:
-            values = np.zeros(self.points, np.int8)
         return Formula(self.variables, *_native.normalise(self, values))
 
     def batches(self) -> Iterator[Offsets]:

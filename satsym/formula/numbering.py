@@ -11,7 +11,8 @@ class Numbering:
 
     def __init__(self, formula: Formula) -> None:
         used = np.zeros(formula.variables + 1, np.bool_)
-        used[formula.literals >> 1] = True
+        for starts in formula.batches():
+            used[formula.literals[starts[0] : starts[-1]] >> 1] = True
         used[0] = True
         self._variables = ints(np.flatnonzero(used))
         self.names: Ints = ints((2 * self._variables[:, None] + np.arange(2)).ravel())

@@ -89,7 +89,8 @@ class _Path:
         return [
             i
             for i in near
-            if elements[i].images.take(after).tobytes() != c.images.take(elements[i].images.take(c.support)).tobytes()
+            if elements[i].images.take(after).tobytes()
+            != c.images.take(elements[i].images.take(c.support)).tobytes()
         ]
 
     def _conjugate(self, g: _Element, by: _Element) -> _Element:

@@ -97,7 +97,9 @@ class Conjunction:
             sizes, images = list(map(len, sets)), list(chain.from_iterable(sets))
         except TypeError:
             raise TypeError("the permitted images of a point must be a collection of points") from None
-        return Conjunction(integers(points, "points"), integers(sizes, "sizes"), integers(images, "permitted images"))
+        return Conjunction(
+            integers(points, "points"), integers(sizes, "sizes"), integers(images, "permitted images")
+        )
 
     @staticmethod
     def of_everything_in(allowed: Allowed) -> "Conjunction":
@@ -114,7 +116,9 @@ class Conjunction:
     @staticmethod
     def of_atoms(space: VectorSpace, atoms: list[Atom]) -> "Conjunction":
         """A negation is the atomic constraint with the complement, which need only be taken in the orbit."""
-        sets = [set(space.orbit_of(a.point).points).difference(a.images) if a.negated else a.images for a in atoms]
+        sets = [
+            set(space.orbit_of(a.point).points).difference(a.images) if a.negated else a.images for a in atoms
+        ]
         return Conjunction.of([atom.point for atom in atoms], sets)
 
     @property
@@ -124,7 +128,9 @@ class Conjunction:
     def check(self, degree: int) -> None:
         for values in (self.points, self.images):
             if len(outside := values[(values < 0) | (values >= degree)]):
-                raise ValueError(f"the constraint names point {outside[0]}, but the group acts on range({degree})")
+                raise ValueError(
+                    f"the constraint names point {outside[0]}, but the group acts on range({degree})"
+                )
 
     def vectors(self, space: VectorSpace) -> Vectors:
         """V_O, the intersection of the sets C(a) - a: a vector is in it if every atom on O votes for it."""
@@ -139,6 +145,8 @@ class Conjunction:
         owner = space.orbit_index[space.points]
         elected = np.flatnonzero((votes > 0) & (votes == voters[owner]))
         found: Vectors = {orbit: [] for orbit in np.flatnonzero(voters).tolist()}
-        for orbit, vector in zip(owner[elected].tolist(), (elected - space.starts[owner[elected]]).tolist(), strict=True):
+        for orbit, vector in zip(
+            owner[elected].tolist(), (elected - space.starts[owner[elected]]).tolist(), strict=True
+        ):
             found[orbit].append(vector)
         return found

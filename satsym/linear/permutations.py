@@ -51,7 +51,9 @@ def _parse(g: Permutation, name: str) -> tuple[Images, bool]:
 
 def as_matrix(generators: Iterable[Permutation], degree: int | None = None, at_least: int = 0) -> Images:
     """One image list in each row. Unless an image list or `degree` says otherwise, there are `at_least` points."""
-    parsed = [_parse(g, f"generator {i}") for i, g in enumerate(getattr(generators, "generators", generators))]
+    parsed = [
+        _parse(g, f"generator {i}") for i, g in enumerate(getattr(generators, "generators", generators))
+    ]
     if degree is None:
         degree = next((len(g) for g, exact in parsed if exact), max([at_least, *(len(g) for g, _ in parsed)]))
     matrix = np.empty((len(parsed), degree), np.int32)
@@ -99,14 +101,20 @@ def explain(generators: Images) -> NoReturn:
     """Raise the reason why the group is not elementary Abelian. This is slow, so it runs only once that is known."""
     for i, g in enumerate(generators):
         if (counts := np.bincount(g)).max() > 1:
-            raise ValueError(f"generator {i} is not a permutation: {counts.argmax()} is the image of several points")
+            raise ValueError(
+                f"generator {i} is not a permutation: {counts.argmax()} is the image of several points"
+            )
     orders = {i: order for i, g in enumerate(generators) if (order := _order(g)) > 1}
     first = min(orders)
     for i, order in orders.items():
         if order > generators.shape[1] or not is_prime(order):
             raise ValueError(f"generator {i} has order {order}, which is not prime")
         if order != orders[first]:
-            raise ValueError(f"generator {i} has order {order}, but generator {first} has order {orders[first]}")
+            raise ValueError(
+                f"generator {i} has order {order}, but generator {first} has order {orders[first]}"
+            )
     pairs = combinations(orders, 2)
-    i, j = next((i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any())
+    i, j = next(
+        (i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any()
+    )
     raise ValueError(f"generators {i} and {j} do not commute")

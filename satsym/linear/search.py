@@ -46,7 +46,9 @@ def solve(space: VectorSpace, vectors: Vectors, branches: Branches) -> list[int]
     system, non_linear = linear_part(space, vectors)
     if system is None:
         return None
-    choices = [[space.hull(space.orbit(index), [v])[0] for v in allowed] for index, allowed in non_linear.items()]
+    choices = [
+        [space.hull(space.orbit(index), [v])[0] for v in allowed] for index, allowed in non_linear.items()
+    ]
     return branch(system, choices, branches)
 
 

@@ -31,7 +31,13 @@ class _Choice(NamedTuple):
 
 
 def fix_orbits(
-    residual: Residual, literals: Ints, generators: Ints, rules: frozenset[str], least_gain: int, random: Random, budget: Budget
+    residual: Residual,
+    literals: Ints,
+    generators: Ints,
+    rules: frozenset[str],
+    least_gain: int,
+    random: Random,
+    budget: Budget,
 ) -> Iterator[Step]:
     """Fix while some orbit sets at least `least_gain` variables. The caller applies each step as it comes."""
     while not residual.trail.conflict and residual.charge(budget):
@@ -45,13 +51,17 @@ def fix_orbits(
         if choice.rule == "negation":
             yield negation(literals, transversal)
         else:
-            yield cuts(literals, choice.base, ints(literals.searchsorted(choice.against)), transversal.to, lemma=True)
+            yield cuts(
+                literals, choice.base, ints(literals.searchsorted(choice.against)), transversal.to, lemma=True
+            )
             yield Step(choice.rule, units(choice.fixed))
         yield residual.pure_literals()
         generators = transversal.stabiliser()
 
 
-def _choices(residual: Residual, literals: Ints, generators: Ints, rules: frozenset[str], budget: Budget) -> Iterator[_Choice]:
+def _choices(
+    residual: Residual, literals: Ints, generators: Ints, rules: frozenset[str], budget: Budget
+) -> Iterator[_Choice]:
     orbit = orbits(generators)
     sizes = np.bincount(orbit, minlength=len(orbit))
     label = np.full(residual.formula.points, -1, np.int32)
@@ -70,7 +80,9 @@ def _choices(residual: Residual, literals: Ints, generators: Ints, rules: frozen
                 yield _Choice(gain, "negation", base, itself ^ 1, itself)
         elif "clausal" in rules and (c := residual.trail.clause_within(literal, label)) >= 0:
             clause = residual.formula[c]
-            yield _Choice(gain, "clausal", base, clause[(label[clause] == base) & (clause != literal)], itself)
+            yield _Choice(
+                gain, "clausal", base, clause[(label[clause] == base) & (clause != literal)], itself
+            )
         elif "cut" in rules and implied is not None:
             # w implies the base point by the cut, and the base point excludes w.
             excluded = implied[label[implied ^ 1] == base]

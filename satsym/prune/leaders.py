@@ -24,7 +24,9 @@ _MMC_TICKS_PER_GENERATOR = 4e5
 class Leaders:
     """One part's order, and everything that refers to it."""
 
-    def __init__(self, residual: Residual, literals: Ints, structure: Structure, random: Random, budget: Budget) -> None:
+    def __init__(
+        self, residual: Residual, literals: Ints, structure: Structure, random: Random, budget: Budget
+    ) -> None:
         self._residual, self._structure, self._random = residual, structure, random
         self._generators = structure.generators()
         self.literals = literals
@@ -38,7 +40,9 @@ class Leaders:
         # The chain of a single involution already says all that there is to say.
         if len(self._generators) > 1 or len(self._structure.others) or "lex" not in rules:
             if "cut" in rules:
-                steps += cut_chain(self.literals, self._generators, self.order, self._random, budget.share(0.3))
+                steps += cut_chain(
+                    self.literals, self._generators, self.order, self._random, budget.share(0.3)
+                )
             formula = self._residual.formula
             share = budget.share(_MMC_SHARE, _MMC_TICKS_PER_GENERATOR * len(self._generators))
             if "mmc" in rules and share.left > 20 * len(formula.literals):

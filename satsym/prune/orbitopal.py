@@ -31,7 +31,9 @@ class Plan(NamedTuple):
     steps: list[Step]
 
 
-def plan_orbitopal(residual: Residual, literals: Ints, group: SymmetricGroup, rules: frozenset[str], budget: Budget) -> Plan:
+def plan_orbitopal(
+    residual: Residual, literals: Ints, group: SymmetricGroup, rules: frozenset[str], budget: Budget
+) -> Plan:
     """Try the rule out, and leave the residual formula as it was."""
     mark = residual.trail.size
     steps = list(_Orbitope(residual, literals, group, rules, budget).steps())
@@ -41,11 +43,14 @@ def plan_orbitopal(residual: Residual, literals: Ints, group: SymmetricGroup, ru
 
 
 class _Orbitope:
-    def __init__(self, residual: Residual, literals: Ints, group: SymmetricGroup, rules: frozenset[str], budget: Budget) -> None:
+    def __init__(
+        self, residual: Residual, literals: Ints, group: SymmetricGroup, rules: frozenset[str], budget: Budget
+    ) -> None:
         self.residual, self.trail, self.literals = residual, residual.trail, literals
         self.group, self.rules, self.budget = group, rules, budget
         self.row = 0
         """The rows from here on are still interchangeable."""
+        self.checked = 0
 
     def steps(self) -> Iterator[Step]:
         self.budget.spend(20 * CALL + self.group.swaps.size // 4)
@@ -63,11 +68,12 @@ class _Orbitope:
                 return
 
     def interchangeable(self) -> bool:
-        """Whether the swaps of the remaining rows keep the literals that have been fixed."""
-        fixed = np.flatnonzero((values := self.residual.values[self.literals]) > 0)
-        images = self.group.swaps[self.row :, fixed]
-        self.budget.spend(8 * CALL + images.size + len(values) // 2)
-        return bool((values[images] > 0).all())
+        """Whether the swaps of the remaining rows keep the literals that were fixed since the last check."""
+        new, self.checked = self.trail.since(self.checked), self.trail.size
+        points = np.minimum(self.literals.searchsorted(new), len(self.literals) - 1)
+        images = self.group.swaps[self.row :, points[self.literals[points] == new]]
+        self.budget.spend(10 * CALL + images.size + 4 * len(new))
+        return bool((self.residual.values[self.literals[images]] > 0).all())
 
     def columns(self) -> Ints:
         """The columns as rows of a matrix: a clique of conflicting ones, then the others."""

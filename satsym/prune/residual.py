@@ -17,10 +17,16 @@ from satsym.prune.step import Step, Witness, units
 class Residual:
     def __init__(self, formula: Formula, frozen: Flags) -> None:
         self.formula, self.frozen = formula, frozen
-        self.trail = _native.Propagator(formula)
-        self.values = self.trail.values
         self._movable = ~frozen
         self._charged = 0
+
+    @cached_property
+    def trail(self) -> _native.Propagator:
+        return _native.Propagator(self.formula)
+
+    @cached_property
+    def values(self) -> NDArray[np.int8]:
+        return self.trail.values
 
     def charge(self, budget: Budget) -> bool:
         """Charge for the propagation since the last call; return whether any budget is left."""

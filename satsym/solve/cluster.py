@@ -12,7 +12,9 @@ T = TypeVar("T")
 _CONNECT_SECONDS = 10
 
 
-def on_cluster(address: str, function: Callable[..., T], items: Iterator[Any], *shared: Any) -> Generator[T, None, None]:
+def on_cluster(
+    address: str, function: Callable[..., T], items: Iterator[Any], *shared: Any
+) -> Generator[T, None, None]:
     """``function(*shared, item, stopped)`` for each item, in the order of completion.
 
     Dask repeats the tasks of a worker that dies. `stopped()` tells a task that its result is no longer wanted.

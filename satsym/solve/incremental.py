@@ -148,7 +148,9 @@ class Solver:
         consistent: bool | None = self._plain.add_clause(literals, no_return)
         return consistent
 
-    def add_atmost(self, lits: Iterable[int], k: int, weights: Sequence[int] = (), no_return: bool = True) -> bool | None:
+    def add_atmost(
+        self, lits: Iterable[int], k: int, weights: Sequence[int] = (), no_return: bool = True
+    ) -> bool | None:
         """At most k of the literals are true. Any solver takes this: it is encoded after symmetry is found."""
         self._settle()
         literals = self._checked(lits)
@@ -219,7 +221,9 @@ class Solver:
             return session.solve(assumed)
         if self._interrupted:
             return None
-        return session.solve(assumed, {"conf_budget": -1} | limits if self._probes else limits, expect_interrupt)
+        return session.solve(
+            assumed, {"conf_budget": -1} | limits if self._probes else limits, expect_interrupt
+        )
 
     def _too_small(self, limits: Limits) -> bool:
         """Whether the caller's budgets leave no room to find out that a call is hard."""
@@ -234,14 +238,19 @@ class Solver:
         return self._plain
 
     def _clauses(self) -> Formula:
-        return Formula.of_clauses(self._top, from_dimacs(np.array(self._literals)), offsets(np.array(self._sizes)))
+        return Formula.of_clauses(
+            self._top, from_dimacs(np.array(self._literals)), offsets(np.array(self._sizes))
+        )
 
     def _prune(self, assumed: list[int]) -> None:
         """Waiting twice as long each time keeps the cost of detection below that of the search."""
         self._retire()
         self._patience *= 2
         self._frozen.update(map(abs, assumed))
-        formula, frozen = self._clauses() + load_at_most(self._at_most), ints([v for v in self._frozen if v <= self._top])
+        formula, frozen = (
+            self._clauses() + load_at_most(self._at_most),
+            ints([v for v in self._frozen if v <= self._top]),
+        )
         watch = Stopwatch()
         pruning = preprocess(Problem(formula, frozen=frozen), self._options, watch)
         self.pruning, self._refuted = watch.statistics, pruning.refuted
@@ -273,7 +282,9 @@ class Solver:
         self._settle()
         # The solver says at once if it has no such budget.
         getattr(self._plain.solver, method)(-1)
-        self._limits = self._limits | {method: budget} if budget > 0 or (budget == 0 and self._fragile) else {}
+        self._limits = (
+            self._limits | {method: budget} if budget > 0 or (budget == 0 and self._fragile) else {}
+        )
 
     def conf_budget(self, budget: int = -1) -> None:
         self._set_limit("conf_budget", budget)
@@ -308,7 +319,9 @@ class Solver:
         consistent, implied = session.solver.propagate(session.inner(assumed), phase_saving)
         return consistent, session.outer(implied)
 
-    def enum_models(self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()) -> Iterator[list[int]]:
+    def enum_models(
+        self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()
+    ) -> Iterator[list[int]]:
         """Every model, as in PySAT. For one model of each orbit, use `satsym.enumerate_orbits`."""
         assumed, shown = list(assumptions), list(projection)
         if min(shown, default=1) <= 0 or len(set(shown)) != len(shown):

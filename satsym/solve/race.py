@@ -18,7 +18,10 @@ Copy = tuple[socket.socket, BinaryIO]
 
 
 def outcomes(
-    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
+    jobs: Sequence[Job],
+    time_limit: float | None = None,
+    listen: Send = lambda _: None,
+    copy: Copy | None = None,
 ) -> Generator[tuple[Any, Exception | None], None, None]:
     """Each job's result or error as it comes, until the time limit. Closing the generator stops the others.
 
@@ -52,7 +55,10 @@ def outcomes(
 
 
 def race(
-    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
+    jobs: Sequence[Job],
+    time_limit: float | None = None,
+    listen: Send = lambda _: None,
+    copy: Copy | None = None,
 ) -> Any:
     """The first result, or None at the time limit. A job that fails does not end the race, unless all do."""
     errors = []

@@ -75,7 +75,9 @@ class Session:
     def renumbers(self) -> bool:
         return self._inner is not None
 
-    def solve(self, assumptions: list[int], limits: Limits | None = None, expect_interrupt: bool = False) -> bool | None:
+    def solve(
+        self, assumptions: list[int], limits: Limits | None = None, expect_interrupt: bool = False
+    ) -> bool | None:
         """With `limits`, PySAT's `solve_limited`."""
         self._assumed = assumptions
         if self._inner is not None:

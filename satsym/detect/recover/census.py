@@ -17,7 +17,7 @@ class Census:
     """The literals that may belong to auxiliary variables."""
     pairs: Ints
     triples: Ints
-    counts: Offsets
+    counts: Ints
     binary: Offsets
 
     @staticmethod
@@ -30,7 +30,7 @@ class Census:
 
         pairs = clauses(2)
         binary = np.bincount(pairs.ravel(), minlength=formula.points)
-        return Census(formula, auxiliary, pairs, clauses(3), formula.occurrences(), binary)
+        return Census(formula, auxiliary, pairs, clauses(3), formula.occurrences, binary)
 
     @cached_property
     def index(self) -> _native.Occurrences:

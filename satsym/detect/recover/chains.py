@@ -19,10 +19,12 @@ def join_chains(formula: Formula, auxiliary: Flags) -> Formula:
     owners = ints(np.repeat(np.arange(len(formula)), formula.sizes))
     owner = np.zeros(formula.points, np.int32)
     owner[formula.literals] = owners
-    once = auxiliary & (formula.occurrences() == 1) & (formula.bounds[owner] == 1)
+    once = auxiliary & (formula.occurrences == 1) & (formula.bounds[owner] == 1)
     links = 2 * np.flatnonzero(once[0::2] & once[1::2])
     tree = sparse_orbits([Permutation(owner[links], owner[links + 1])], len(formula))
-    is_tree = np.bincount(tree, minlength=len(tree)) == 1 + np.bincount(tree[owner[links]], minlength=len(tree))
+    is_tree = np.bincount(tree, minlength=len(tree)) == 1 + np.bincount(
+        tree[owner[links]], minlength=len(tree)
+    )
     resolved = np.zeros(formula.points, np.bool_)
     resolved[links] = resolved[links + 1] = is_tree[tree[owner[links]]]
     target = np.where(is_tree[tree], tree, np.arange(len(formula)))

@@ -1,0 +1,245 @@
+"""Families, benchmark runs and their reports."""
+
+import csv
+import gzip
+import re
+import shlex
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from oracles import models, satisfiable
+from planted import dimacs, pigeonhole
+from processes import started, until
+
+import satsym
+from satsym.experiments.families import AT_MOST_K, AT_MOST_ONE, FAMILIES
+from satsym.experiments.results import open_results, read_results
+
+ROOT = Path(__file__).parent.parent
+
+BOUNDARIES = [
+    # family, sizes that are satisfiable, sizes that are not, options
+    ("hypercube-perfect", [7], [6], {}),
+    ("hypercube-colouring", [3, 4], [3, 3], {}),
+    ("hypercube-colouring", [5, 2], [5, 1], {"distance": 1}),
+    ("hypercube-cover", [5, 2], [5, 1], {"radius": 2}),
+    ("hypercube-code", [6, 4], [6, 5], {"distance": 4}),
+    ("hypercube-code", [2, 4], [2, 5], {"distance": 1}),
+    ("ramsey", [3, 3, 5], [3, 3, 6], {}),
+    ("ramsey", [3, 4, 8], [3, 4, 9], {}),
+    ("counting", [6, 3], [7, 3], {}),
+    ("counting", [8, 2], [1, 2], {}),
+    ("clique-colouring", [5, 3, 3], [5, 4, 3], {}),
+    *(("hypercube-cover", [4, 4], [4, 3], {"encoding": e}) for e in AT_MOST_K),
+    *(("hypercube-code", [5, 4], [5, 5], {"encoding": e}) for e in AT_MOST_K),
+    *(("pigeonhole", [5], [4], {"pigeons": 5, "encoding": e, "variant": "functional"}) for e in AT_MOST_ONE),
+    *(("pigeonhole", [5], [4], {"pigeons": 5, "variant": v}) for v in ("plain", "onto", "binary")),
+]
+
+
+@pytest.mark.parametrize(("family", "possible", "impossible", "options"), BOUNDARIES)
+def test_known_answers(family, possible, impossible, options):
+    for shuffle in (None, 1):
+        assert satisfiable(satsym.generate(family, *possible, shuffle=shuffle, **options).clauses)
+        assert not satisfiable(satsym.generate(family, *impossible, shuffle=shuffle, **options).clauses)
+
+
+@pytest.mark.parametrize(("variant", "count"), [("plain", 12), ("functional", 6), ("onto", 0), ("binary", 6)])
+def test_two_pigeons_in_three_holes(variant, count):
+    formula = satsym.generate("pigeonhole", 3, pigeons=2, variant=variant)
+    assert len(models(formula.clauses, formula.nv)) == count
+
+
+def test_tseitin_fails_only_by_its_charge():
+    clauses = satsym.generate("hypercube-tseitin", 3).clauses
+    assert not satisfiable(clauses) and all(
+        satisfiable(clauses[:i] + clauses[i + 1 :]) for i in range(len(clauses))
+    )
+
+
+def test_a_shuffle_is_a_renaming_that_its_seed_decides():
+    plain, first, again, other = (
+        satsym.generate("ramsey", 3, 3, 5, shuffle=seed) for seed in (None, 1, 1, 2)
+    )
+    assert first.clauses == again.clauses != other.clauses != plain.clauses
+    assert len(models(first.clauses, 10)) == len(models(plain.clauses, 10)) == 12
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "bench_cnf").glob("*.cnf")), ids=lambda path: path.name)
+def test_bench_cnf_is_what_its_comments_say(path, command):
+    def without_version(text):
+        return re.sub("c made by .*", "", text)
+
+    recipe = re.search("^c satsym (gen .*)$", text := path.read_text(), re.MULTILINE)[1]
+    assert without_version(command(*recipe.split()).stdout) == without_version(text)
+
+
+def test_the_list_names_every_family(command):
+    assert re.findall(r"^\S+", command("gen", "--list").stdout, re.MULTILINE) == list(FAMILIES)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "pigeonhole 5000",
+        "hypercube-tseitin 20",
+        "hypercube-cover 99999 5",
+        "ramsey 40 40 9999",
+        "counting 60 9",
+        "pigeonhole 1000000000000",
+    ],
+)
+def test_a_size_that_would_not_fit_is_refused_first(arguments, command, tmp_path):
+    done = command("gen", *arguments.split(), "-o", "f.cnf")
+    assert done.returncode == 1 and "limit" in done.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("sizes", "options"), [((), {}), ((0,), {}), ((2.5,), {}), ((3,), {"variant": "x"}), ((3,), {"x": 1})]
+)
+def test_bad_arguments_from_python(sizes, options):
+    with pytest.raises(ValueError, match="holes|variant|argument"):
+        satsym.generate("pigeonhole", *sizes, **options)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text, self.sources = [], [], []
+        self.feed(path.read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text.append(data)
+
+
+def python(program):
+    return f"{shlex.quote(sys.executable)} -c {shlex.quote(program)} {{in}}"
+
+
+def test_a_family_over_a_range(command, tmp_path):
+    done = command(
+        "bench", "--family", "pigeonhole 14-15 --shuffle 1", "--time-limit", 1, "-o", "out", "-j", 2
+    )
+    assert done.returncode == 0 and "auto+kissat404  solved 2 of 2" in done.stdout
+    rows = sorted(read_results(tmp_path / "out/results.csv"), key=lambda row: (row.pipeline, row.size))
+    assert [(row.size, row.result) for row in rows] == [
+        (14, "UNSAT"),
+        (15, "UNSAT"),
+        (14, "TIMEOUT"),
+        (15, "TIMEOUT"),
+    ]
+    assert rows[0].group_order == "1.140e23" and rows[0].memory_mb > 10 and "python-sat=" in rows[0].versions
+    page = Page(tmp_path / "out/report.html")
+    assert len(page.sources) == 3 and all(source.startswith("data:") for source in page.sources)
+    for name in ("cactus", "scatter", "scaling"):
+        assert (tmp_path / f"out/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_names_stay_text(command, tmp_path):
+    names = ["=1+1.cnf", "<b>&$x_$.cnf", "-o a;$(touch pwned),\n'\"{out}.cnf.gz", "é\udcff.cnf"]
+    (tmp_path / "in").mkdir()
+    for name in names:
+        (tmp_path / "in" / name).write_bytes(gzip.compress(b"p cnf 1 1\n1 0\n"))
+    arguments = ["bench", "in", "-o", "out", "--strategy", "none", "--preprocessor", "@<i>$\\x$=cat {in}"]
+    for _ in range(2):
+        assert command(*arguments).returncode == 0
+    with open(tmp_path / "out/results.csv", encoding="utf-8") as stream:
+        cells = list(csv.DictReader(stream))
+    assert len(cells) == 8 and {row["result"] for row in cells} == {"SAT"}
+    assert not any(cell.startswith(("=", "+", "-", "@")) for row in cells for cell in row.values())
+    page = Page(tmp_path / "out/report.html")
+    assert {"=1+1.cnf", "<b>&$x_$.cnf"} <= set(page.text) and not {"b", "i"} & set(page.tags)
+    assert not list(tmp_path.rglob("pwned"))
+
+
+def test_failures_are_told_apart_and_disagreements_are_loud(command, tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 1 1\n1 0\n")
+    programs = {
+        "SAT": "print('s SATISFIABLE\\nv 1 0')",
+        "UNSAT": "raise SystemExit(20)",
+        "WRONG": "print('s SATISFIABLE\\nv -1 0')",
+        "UNKNOWN": "pass",
+        "ERROR": "raise SystemExit('broken')",
+        "MEMOUT": "bytearray(1 << 30)",
+        "TIMEOUT": "import time; time.sleep(99)",
+    }
+    solvers = [
+        word for name, program in programs.items() for word in ("--solver", f"{name}={python(program)}")
+    ]
+    done = command(
+        "bench",
+        "f.cnf",
+        "-o",
+        "out",
+        "--strategy",
+        "none",
+        "--time-limit",
+        0.3,
+        "--memory-limit",
+        500,
+        *solvers,
+    )
+    assert {row.pipeline: row.result for row in read_results(tmp_path / "out/results.csv")} == {
+        f"none+{r}": r for r in programs
+    }
+    assert done.returncode == 2 and "ANSWERS DISAGREE on f.cnf" in done.stderr and "broken" in done.stderr
+    assert "Answers disagree" in Page(tmp_path / "out/report.html").text
+
+
+def test_a_killed_benchmark_resumes_with_no_row_lost_or_doubled(command, tmp_path):
+    results = tmp_path / "out/results.csv"
+    arguments = ["bench", "--family", "pigeonhole 14-17", "--time-limit", 1, "-o", tmp_path / "out"]
+    with started(*arguments, descendants=2) as (running, _):
+        until(lambda: results.exists() and results.read_text().count("\n") > 3)
+        assert "another benchmark" in command(*arguments).stderr
+        running.kill()
+    before = results.read_bytes()
+    results.write_bytes(before + b"pigeonhole 17,auto+kissat404,SA")
+    assert command(*arguments, "-j", 2).returncode == 0
+    assert results.read_bytes().startswith(before)
+    runs = [(row.file, row.pipeline) for row in read_results(results)]
+    assert len(runs) == len(set(runs)) == 8
+    assert "holds results with time limit 1," in command(*arguments, "--time-limit", 2).stderr
+
+
+def test_killing_a_benchmark_kills_its_runs(tmp_path):
+    (tmp_path / "f.cnf").write_text(dimacs(pigeonhole(21, 20)))
+    with started(
+        "bench", tmp_path / "f.cnf", "--strategy", "none", "-o", tmp_path / "out", descendants=3
+    ) as (running, family):
+        running.kill()
+    assert len(family) == 3
+
+
+VERSION_1 = (
+    "file,pipeline,result,total_seconds,preprocess_seconds,memory_mb,group_order,family,size,time_limit,"
+    "memory_limit_mb,seed,command,versions,detail,format\n"
+    "'=a.cnf,auto+kissat404,UNSAT,0.2,0.01,40.5,at least 1.140e23,,81,10.0,4096,-1,auto | kissat404,satsym=0.1.0,,1\n"
+)
+
+
+@pytest.mark.parametrize(
+    "text", [VERSION_1, "\ufeff" + VERSION_1.replace("\n", "\r\n") + ",,,\r\n", VERSION_1.strip()]
+)
+def test_version_1_opens_also_after_a_spreadsheet_saved_it(text, tmp_path):
+    (path := tmp_path / "results.csv").write_bytes(text.encode())
+    with open_results(path) as results:
+        results.append(row := results.rows[0])
+    assert (row.file, row.result, row.total_seconds, row.size, row.seed) == ("=a.cnf", "UNSAT", 0.2, 81, -1)
+    assert read_results(path) == [row, row]
+
+
+@pytest.mark.parametrize(
+    "text", ["someone else's file", VERSION_1.replace(",1\n", ",2\n"), VERSION_1.replace("0.2", "x")]
+)
+def test_a_file_that_is_not_understood_is_left_as_it_is(text, tmp_path):
+    (path := tmp_path / "results.csv").write_text(text)
+    with pytest.raises(satsym.InputError, match=r"results.csv:\d: "), open_results(path):
+        pass
+    assert path.read_text() == text

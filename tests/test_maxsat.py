@@ -1,0 +1,108 @@
+from math import inf
+from random import Random
+
+import pytest
+from oracles import from_cycles, models, orbit, projections, variables_of
+from planted import pigeonhole, planted_with_generators
+from pysat.formula import WCNF
+
+import satsym
+
+
+def weighted(seed):
+    random, (hard, generators) = Random(seed), planted_with_generators(seed)
+    n, formula = variables_of(hard), WCNF()
+    formula.extend(hard if seed % 4 else [])
+    for _ in range(random.randint(1, 4)):
+        literals = [
+            v * random.choice((1, -1)) for v in random.sample(range(1, n + 1), random.randint(1, min(n, 3)))
+        ]
+        weight = random.randint(1, 3)
+        for clause in sorted(map(sorted, orbit(literals, generators))):
+            formula.append(clause, weight=weight)
+    if seed % 3 == 0:
+        # A repeat weighs more than its images, which ends their symmetry.
+        formula.append(formula.soft[0][::-1], weight=formula.wght[0])
+    return formula, n
+
+
+def cost(formula, model):
+    return sum(w for clause, w in zip(formula.soft, formula.wght, strict=True) if model.isdisjoint(clause))
+
+
+def optimum(formula, candidates):
+    return min((cost(formula, model) for model in candidates), default=inf)
+
+
+@pytest.mark.parametrize("strategy", ["auto", "linear"])
+def test_no_rule_changes_the_optimum(strategy):
+    pruned = 0
+    for seed in range(200):
+        formula, n = weighted(seed)
+        if n <= 9:
+            result = satsym.break_symmetries(formula, strategy=strategy)
+            kept, every = projections(result.clauses, range(1, n + 1)), models(formula.hard, n)
+            assert optimum(formula, kept) == optimum(formula, every), f"seed {seed}"
+            assert (result.to_pysat().soft, result.to_pysat().wght) == (formula.soft, formula.wght)
+            pruned += 0 < len(kept) < len(every)
+    assert pruned > 50
+
+
+def test_symmetries_keep_the_cost():
+    for seed in range(60):
+        formula, n = weighted(seed)
+        for g in map(from_cycles, satsym.find_symmetries(formula).generators):
+            for model in models(formula.hard, n)[::7]:
+                assert cost(formula, model) == cost(formula, frozenset(g.get(x, x) for x in model))
+    formula = WCNF()
+    formula.extend([[1], [2], [3], [4], [4]], weights=[2, 2, 3, 1, 1])
+    assert satsym.find_symmetries(formula).order == 6
+
+
+def test_run_finds_the_optimum():
+    for seed in range(30):
+        formula, n = weighted(seed)
+        answer, best = satsym.run(formula, jobs=1 + seed % 2), optimum(formula, models(formula.hard, n))
+        assert (answer.satisfiable, answer.cost) == ((False, None) if best == inf else (True, best))
+
+
+OLD = "p wcnf 3 6 99\n99 1 2 0\n99 -1 -2 0\n3 1 0\n3 2 0\n5 -3 0\n4 0\n"
+NEW = "c new\n3 1 0\nh 1 2 0\nh -1 -2 0\n3 2 0\n5 -3 0\n4 0\n0 3 0\n"
+
+
+@pytest.mark.parametrize("text", [OLD, NEW])
+def test_both_formats_run_and_survive_break(text, command):
+    pruned = command("break", "-", input=text).stdout
+    assert pruned.startswith("p wcnf") == (text == OLD)
+    assert len(pruned.splitlines()) > len(text.splitlines()) - (text == NEW)
+    for given in (text, pruned):
+        done = command("run", "-q", "-", input=given)
+        assert done.returncode == 30
+        assert done.stdout in (f"o 7\ns OPTIMUM FOUND\nv {bits}\n" for bits in ("100", "010"))
+
+
+def test_soft_clauses_alone_are_known_by_the_name_and_weights_may_be_large(command, tmp_path):
+    (tmp_path / "f.wcnf").write_text(f"{2**62} 1 0\n{2**62 + 1} -1 0\n")
+    assert command("run", "-q", "f.wcnf").stdout == f"o {2**62}\ns OPTIMUM FOUND\nv 0\n"
+
+
+def test_soft_pigeons():
+    formula, clauses = WCNF(), pigeonhole(14, 12)
+    formula.extend(clauses[14:])
+    formula.extend(clauses[:14], weights=[1] * 14)
+    assert satsym.run(formula, time_limit=60).cost == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text", "message"),
+    [
+        (["run", "--solver", "kissat404"], OLD, "incremental"),
+        (["run", "--proof", "p"], OLD, "plain CNF"),
+        (["enumerate"], OLD, "no weights"),
+        (["run"], "h 1 0\n-2 1 0\n", "<stdin>:2: bad weight '-2'"),
+        (["run"], "p wcnf 1 1\n1.5 1 0\n", "<stdin>:2: bad weight '1.5'"),
+    ],
+)
+def test_refusals(arguments, text, message, command):
+    done = command(*arguments, "-", input=text)
+    assert done.returncode == 1 and message in done.stderr
