@@ -11,7 +11,7 @@ from satsym.linear.permutations import Images, integers
 from satsym.linear.space import VectorSpace
 
 Vectors = dict[int, list[int]]
-"""V_O, packed, by the index of each orbit that is constrained."""
+"""V_O, packed and sorted, by the index of each orbit that is constrained."""
 
 
 class Constraint:
@@ -48,6 +48,8 @@ class Junction(Constraint):
 
 def atomic(point: int, images: Iterable[int]) -> Constraint:
     """The atomic constraint "the image of `point` is one of `images`"."""
+    if not isinstance(images, Iterable):
+        raise TypeError(f"the permitted images of a point must be a collection of points, not {images!r}")
     return Atom(point, tuple(images))
 
 
@@ -97,7 +99,9 @@ class Conjunction:
             sizes, images = list(map(len, sets)), list(chain.from_iterable(sets))
         except TypeError:
             raise TypeError("the permitted images of a point must be a collection of points") from None
-        return Conjunction(integers(points, "points"), integers(sizes, "sizes"), integers(images, "permitted images"))
+        return Conjunction(
+            integers(points, "points"), integers(sizes, "sizes"), integers(images, "permitted images")
+        )
 
     @staticmethod
     def of_everything_in(allowed: Allowed) -> "Conjunction":
@@ -107,14 +111,16 @@ class Conjunction:
             return Conjunction.of([atom.point for atom in atoms], [atom.images for atom in atoms])
         if isinstance(allowed, Mapping):
             return Conjunction.of(list(allowed), list(allowed.values()))
-        if not isinstance(allowed, Sized):
+        if not isinstance(allowed, Sequence | np.ndarray):
             raise TypeError("the constraint must map points to their permitted images, or be a Constraint")
         return Conjunction.of(list(range(len(allowed))), list(allowed))
 
     @staticmethod
     def of_atoms(space: VectorSpace, atoms: list[Atom]) -> "Conjunction":
         """A negation is the atomic constraint with the complement, which need only be taken in the orbit."""
-        sets = [set(space.orbit_of(a.point).points).difference(a.images) if a.negated else a.images for a in atoms]
+        sets = [
+            set(space.orbit_of(a.point).points).difference(a.images) if a.negated else a.images for a in atoms
+        ]
         return Conjunction.of([atom.point for atom in atoms], sets)
 
     @property
@@ -124,7 +130,9 @@ class Conjunction:
     def check(self, degree: int) -> None:
         for values in (self.points, self.images):
             if len(outside := values[(values < 0) | (values >= degree)]):
-                raise ValueError(f"the constraint names point {outside[0]}, but the group acts on range({degree})")
+                raise ValueError(
+                    f"the constraint names point {outside[0]}, but the group acts on range({degree})"
+                )
 
     def vectors(self, space: VectorSpace) -> Vectors:
         """V_O, the intersection of the sets C(a) - a: a vector is in it if every atom on O votes for it."""
@@ -139,6 +147,8 @@ class Conjunction:
         owner = space.orbit_index[space.points]
         elected = np.flatnonzero((votes > 0) & (votes == voters[owner]))
         found: Vectors = {orbit: [] for orbit in np.flatnonzero(voters).tolist()}
-        for orbit, vector in zip(owner[elected].tolist(), (elected - space.starts[owner[elected]]).tolist(), strict=True):
+        for orbit, vector in zip(
+            owner[elected].tolist(), (elected - space.starts[owner[elected]]).tolist(), strict=True
+        ):
             found[orbit].append(vector)
         return found

@@ -15,10 +15,11 @@ from satsym.linear.variety import LinearVariety, coordinates_of
 def solve_group_constraint(
     generators: Iterable[Permutation], allowed: Allowed, *, budget: int | None = None
 ) -> list[int] | None:
-    """An element of the group that sends each point to one of its permitted images, or None if there is none.
+    """An element of the group that sends each point to a permitted image, or None if there is none.
 
-    The generators are image lists on ``range(n)``, cycles or sympy permutations. They must commute and have one
-    prime order. A constraint that is not linear is solved by branching; after `budget` branches, `GaveUpError`.
+    The generators are image lists on ``range(n)``, cycles or sympy permutations. They must commute and have
+    one prime order. A constraint that is not linear is solved by branching, and `GaveUpError` is raised if
+    that takes more than `budget` branches.
 
     >>> solve_group_constraint([[1, 0, 2, 3], [0, 1, 3, 2]], {0: [1], 2: [2]})
     [1, 0, 2, 3]
@@ -29,6 +30,10 @@ def solve_group_constraint(
 
 def _solve(space: VectorSpace, allowed: Allowed, named: Conjunction, budget: int | None) -> list[int] | None:
     named.check(space.degree)
+    if budget is not None and not isinstance(budget, int | np.integer):
+        raise TypeError(f"the budget is a number of branches, not {budget!r}")
+    if budget is not None and budget < 0:
+        raise ValueError(f"the budget is a number of branches and cannot be {budget}")
     branches = Branches(math.inf if budget is None else budget)
     if isinstance(allowed, Constraint):
         solution = _solve_disjuncts(space, allowed, branches)
@@ -38,7 +43,7 @@ def _solve(space: VectorSpace, allowed: Allowed, named: Conjunction, budget: int
 
 
 def _solve_disjuncts(space: VectorSpace, constraint: Constraint, branches: Branches) -> list[int] | None:
-    """Walk the disjunctive normal form, leaving out whatever extends atoms that linear algebra already refutes."""
+    """Walk the disjunctive normal form, skipping what extends atoms that linear algebra refutes."""
     stack: list[tuple[list[Atom], list[Junction]]] = [split([constraint])]
     while True:
         atoms, disjunctions = stack.pop()
@@ -86,7 +91,9 @@ class ElementaryAbelianGroup:
     def permutation(self, coordinates: Sequence[int]) -> list[int]:
         """The inverse of `coordinates`."""
         if len(coordinates) != self.super_dimension:
-            raise ValueError(f"the super-space has {self.super_dimension} coordinates, not {len(coordinates)}")
+            raise ValueError(
+                f"the super-space has {self.super_dimension} coordinates, not {len(coordinates)}"
+            )
         return list(self._space.from_coordinates(integers(coordinates, "coordinates")).tolist())
 
     def _conjunction(self, allowed: Allowed) -> Conjunction:
@@ -127,8 +134,11 @@ class ElementaryAbelianGroup:
         system, non_linear = linear_part(self._space, self._vectors(allowed))
         if non_linear:
             orbit = self._space.orbit(min(non_linear))
-            raise ValueError(f"the constraint is not linear on the orbit of {orbit.origin}; solve takes any constraint")
+            raise ValueError(
+                f"the constraint is not linear on the orbit of {orbit.origin}; solve takes any constraint"
+            )
         return LinearVariety(self._space, system)
 
     def solve(self, allowed: Allowed, *, budget: int | None = None) -> list[int] | None:
+        """As `solve_group_constraint`."""
         return _solve(self._space, allowed, Conjunction.of_everything_in(allowed), budget)

@@ -1,4 +1,4 @@
-"""Generators as people write them, and what is wrong with them if they generate no elementary Abelian group."""
+"""Generators as people write them, and what is wrong if they generate no elementary Abelian group."""
 
 import math
 import re
@@ -14,11 +14,15 @@ Images = NDArray[np.int32]
 Permutation = Any
 """An image list, a list of cycles, a string of cycles, or a sympy permutation."""
 
+_CHUNK = 1024
+"""Packing visits each int object several times, so it takes no more at once than stay in the cache."""
+
 
 def integers(values: Sequence[Any], what: str) -> Images:
+    chunks = (values[start : start + _CHUNK] for start in range(0, len(values), _CHUNK))
     try:
         # Several times faster than numpy on a list, and it refuses floats.
-        return np.frombuffer(struct.pack(f"{len(values)}i", *values), np.int32)
+        return np.frombuffer(b"".join(struct.pack(f"{len(c)}i", *c) for c in chunks), np.int32)
     except (struct.error, TypeError):
         raise TypeError(f"{what} must be integers below 2^31") from None
 
@@ -29,6 +33,8 @@ def _parse(g: Permutation, name: str) -> tuple[Images, bool]:
         return integers(g.array_form, f"the images of {name}"), False
     if isinstance(g, np.ndarray) and g.ndim == 1 and g.dtype == np.int32:
         return g, True
+    if isinstance(g, np.ndarray):
+        g = g.tolist()
     if isinstance(g, str):
         if not re.fullmatch(r"\s*(\([\d\s,]*\)\s*)*", g):
             raise ValueError(f"{name} is not in cycle notation, such as '(0 1)(2 3)'")
@@ -50,8 +56,13 @@ def _parse(g: Permutation, name: str) -> tuple[Images, bool]:
 
 
 def as_matrix(generators: Iterable[Permutation], degree: int | None = None, at_least: int = 0) -> Images:
-    """One image list in each row. Unless an image list or `degree` says otherwise, there are `at_least` points."""
-    parsed = [_parse(g, f"generator {i}") for i, g in enumerate(getattr(generators, "generators", generators))]
+    """One image list in each row. If neither they nor `degree` fix it, there are `at_least` points."""
+    generators = getattr(generators, "generators", generators)  # sympy's PermutationGroup
+    if isinstance(generators, str) or not isinstance(generators, Iterable):
+        raise TypeError(f"the generators must be a list of permutations, not {generators!r}")
+    if degree is not None and degree < 0:
+        raise ValueError(f"the degree is a number of points and cannot be {degree}")
+    parsed = [_parse(g, f"generator {i}") for i, g in enumerate(generators)]
     if degree is None:
         degree = next((len(g) for g, exact in parsed if exact), max([at_least, *(len(g) for g, _ in parsed)]))
     matrix = np.empty((len(parsed), degree), np.int32)
@@ -96,17 +107,23 @@ def _order(g: Images) -> int:
 
 
 def explain(generators: Images) -> NoReturn:
-    """Raise the reason why the group is not elementary Abelian. This is slow, so it runs only once that is known."""
+    """Raise the reason why the group is not elementary Abelian. It is slow, so it runs only on failure."""
     for i, g in enumerate(generators):
         if (counts := np.bincount(g)).max() > 1:
-            raise ValueError(f"generator {i} is not a permutation: {counts.argmax()} is the image of several points")
+            raise ValueError(
+                f"generator {i} is not a permutation: {counts.argmax()} is the image of several points"
+            )
     orders = {i: order for i, g in enumerate(generators) if (order := _order(g)) > 1}
     first = min(orders)
     for i, order in orders.items():
         if order > generators.shape[1] or not is_prime(order):
             raise ValueError(f"generator {i} has order {order}, which is not prime")
         if order != orders[first]:
-            raise ValueError(f"generator {i} has order {order}, but generator {first} has order {orders[first]}")
+            raise ValueError(
+                f"generator {i} has order {order}, but generator {first} has order {orders[first]}"
+            )
     pairs = combinations(orders, 2)
-    i, j = next((i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any())
+    i, j = next(
+        (i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any()
+    )
     raise ValueError(f"generators {i} and {j} do not commute")

@@ -1,7 +1,7 @@
-"""The paper's reductions from 1-satisfiability of positive clauses (section 6), as generators of hard instances.
+"""The paper's reductions from 1-satisfiability of positive clauses (section 6), as instance generators.
 
-Both return ``(generators, allowed)``, with one generator for each variable in sorted order. The instance has a
-solution exactly when some set of variables meets every clause exactly once.
+Both return ``(generators, allowed)``, with one generator for each variable in sorted order. The instance has
+a solution exactly when some set of variables meets every clause exactly once.
 """
 
 from collections.abc import Iterable

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 from satsym.linear.constraint import Vectors
-from satsym.linear.space import VectorSpace
+from satsym.linear.space import Orbit, VectorSpace
 from satsym.linear.system import Equation, System
 
 Choice = list[list[Equation]]
@@ -46,8 +47,21 @@ def solve(space: VectorSpace, vectors: Vectors, branches: Branches) -> list[int]
     system, non_linear = linear_part(space, vectors)
     if system is None:
         return None
-    choices = [[space.hull(space.orbit(index), [v])[0] for v in allowed] for index, allowed in non_linear.items()]
+    choices = [list(_varieties(space, space.orbit(index), allowed)) for index, allowed in non_linear.items()]
     return branch(system, choices, branches)
+
+
+def _varieties(space: VectorSpace, orbit: Orbit, vectors: list[int]) -> Iterator[list[Equation]]:
+    """Cut sorted vectors into linear varieties. A negated atom gives about log |O| of them, not |O|."""
+    equations, linear = space.hull(orbit, vectors)
+    if linear:
+        yield equations
+        return
+    place = len(orbit.points)
+    while vectors[0] // place == vectors[-1] // place:
+        place //= space.p
+    for _, part in groupby(vectors, lambda v: v // place):
+        yield from _varieties(space, orbit, list(part))
 
 
 def branch(system: System, choices: list[Choice], branches: Branches) -> list[int] | None:

@@ -1,7 +1,7 @@
-"""An elementary Abelian p-group as a vector space, and its orbits as affine spaces (section 4 of the paper).
+"""An elementary Abelian p-group as a vector space, its orbits as affine spaces (the paper's section 4).
 
 A vector of a transitive constituent G|O is stored as one integer, whose digits in base p are its coordinates.
-The unknowns of every system are an element's coefficients in a basis of G, so membership of G costs no equation.
+The unknowns of a system are an element's coefficients in a basis of G, so membership of G costs no equation.
 """
 
 from collections.abc import Sequence
@@ -49,7 +49,7 @@ class Orbit:
 
     @property
     def basis(self) -> list[int]:
-        """f_O: the indices of the generators whose restrictions to O form it, as the paper's function B lists them."""
+        """f_O, as the indices of the generators that restrict to it, in the order of the function B."""
         return [int(i) for i in np.flatnonzero(self._space.extends[:, self._index])[::-1]]
 
     def coordinates(self, point: int) -> tuple[int, ...]:
@@ -82,7 +82,9 @@ class Orbit:
         """Each coordinate of an element's restriction to O, as a form in the unknowns."""
         space = self._space
         first = space.first_coordinate[self._index]
-        return [space.field.form(row) for row in space.basis_coordinates[first : first + self.dimension].tolist()]
+        return [
+            space.field.form(row) for row in space.basis_coordinates[first : first + self.dimension].tolist()
+        ]
 
 
 class VectorSpace:
@@ -100,7 +102,7 @@ class VectorSpace:
             explain(generators)
         self.first_coordinate = np.cumsum(self.dimensions) - self.dimensions
         matrix = self.unpack(self.shifts).T
-        self.basis = span(self.p, len(generators), matrix.tolist()).pivots
+        self.basis = span(self.p, len(generators), (row.tolist() for row in matrix)).pivots
         """The first generators that form a basis of G."""
         self.basis_coordinates = matrix[:, self.basis]
         self.dimension = len(self.basis)
@@ -123,7 +125,7 @@ class VectorSpace:
         self.starts = np.cumsum(self._sizes) - self._sizes
 
     def _find_coordinates(self) -> None:
-        """The function B, for all orbits at once: a generator that leaves the span so far multiplies it by p."""
+        """The function B, for all orbits at once: a generator that leaves the span multiplies it by p."""
         packed = np.full(self.degree, -1, np.int32)
         packed[self.origins] = 0
         known, reached = self.origins, np.ones(len(self.origins), np.int64)
@@ -144,20 +146,23 @@ class VectorSpace:
         self.packed, self.dimensions = packed, self.extends.sum(axis=0)
         self._widest = int(self.dimensions.max(initial=0))
         self._position = self.starts[self.orbit_index] + packed
-        inside = (reached == self._sizes).all() and ((packed >= 0) & (packed < reached[self.orbit_index])).all()
+        inside = (reached == self._sizes).all() and (
+            (packed >= 0) & (packed < reached[self.orbit_index])
+        ).all()
         if not inside or not np.bincount(self._position, minlength=self.degree).all():
             explain(self.generators)
         self.points = np.empty(self.degree, np.int32)
         self.points[self._position] = np.arange(self.degree)
 
     def _is_translation(self, g: Images, shift: Images) -> bool:
-        """Translations commute and have order p, so this one check per generator replaces those of all pairs."""
+        """Translations commute and have order p, so one check per generator replaces those of all pairs."""
         return bool((shift < self._sizes).all()) and np.array_equal(g, self.translation(shift))
 
     def translation(self, shift: NDArray[Any]) -> Images:
         """The permutation of the super-space with this packed vector on each orbit."""
         moved = translate(self.p, self._widest, self.packed, shift.take(self.orbit_index))
-        return self.points.take(self._position + (moved - self.packed))
+        images: Images = self.points.take(self._position + (moved - self.packed))
+        return images
 
     def difference(self, b: Images, a: Images) -> Images:
         """b - a for pairs of points, each pair in one orbit."""
@@ -178,10 +183,14 @@ class VectorSpace:
 
     def from_coordinates(self, coordinates: NDArray[Any]) -> Images:
         orbit, place = self._places
-        return self.translation(np.bincount(orbit, coordinates % self.p * place, len(self.origins)).astype(np.int32))
+        return self.translation(
+            np.bincount(orbit, coordinates % self.p * place, len(self.origins)).astype(np.int32)
+        )
 
     def to_coordinates(self, coefficients: Sequence[int]) -> NDArray[Any]:
-        coordinates: NDArray[Any] = (self.basis_coordinates * np.array(coefficients, np.int64) % self.p).sum(axis=1)
+        coordinates: NDArray[Any] = (self.basis_coordinates * np.array(coefficients, np.int64) % self.p).sum(
+            axis=1
+        )
         return coordinates % self.p
 
     def element(self, coefficients: Sequence[int]) -> Images:
@@ -199,13 +208,19 @@ class VectorSpace:
         return self.orbit(self.orbit_index.item(point))
 
     def hull(self, orbit: Orbit, vectors: Sequence[int]) -> tuple[list[Equation], bool]:
-        """Equations for the least linear variety w + E around distinct packed vectors, and whether they fill it.
+        """Equations for the least variety w + E around distinct packed vectors, and whether they fill it.
 
         That is the paper's linearity test: dim <E_O> = log_p |V_O|.
         """
         p, w = self.p, orbit._digits(vectors[0])
         if len(vectors) == 1:
             return list(zip(orbit._forms, w, strict=True)), True
-        directions = span(p, orbit.dimension, (orbit._digits(translate(p, orbit.dimension, v, vectors[0], -1)) for v in vectors[1:]))
-        equations = [(self.field.combination(y, orbit._forms), sum(map(mul, y, w)) % p) for y in directions.kernel()]
+        directions = span(
+            p,
+            orbit.dimension,
+            (orbit._digits(translate(p, orbit.dimension, v, vectors[0], -1)) for v in vectors[1:]),
+        )
+        equations = [
+            (self.field.combination(y, orbit._forms), sum(map(mul, y, w)) % p) for y in directions.kernel()
+        ]
         return equations, p**directions.rank == len(vectors)

@@ -1,4 +1,4 @@
-"""The solution set of a linear constraint: a linear variety v + H of the super-space (section 4.5 of the paper)."""
+"""The solutions of a linear constraint: a linear variety v + H of the super-space (section 4.5)."""
 
 import random as _random
 from collections.abc import Iterator, Sequence
@@ -46,7 +46,9 @@ class LinearVariety:
         """The coordinates of v, then those of a basis of H."""
         if self._system is None:
             raise ValueError("the constraint has no solution")
-        return np.array([self._space.to_coordinates(x) for x in (self._system.solution(), *self._system.kernel())])
+        return np.array(
+            [self._space.to_coordinates(x) for x in (self._system.solution(), *self._system.kernel())]
+        )
 
     def _element(self, factors: Sequence[int]) -> list[int]:
         terms = np.array([1, *factors])[:, None] * self._vectors % self._space.p
