@@ -229,7 +229,7 @@ def plot(tables: list[list[tuple[Row, Row]]], path: Path) -> None:
             times = [getattr(pair[side], column) or math.nan for pair in rows]
             axes.semilogy([getattr(pair[0], x) for pair in rows], times, style, label=label, markersize=4)
     canvas.axes[1].set_xscale("log", base=2)
-    canvas.axes[0].legend()
+    canvas.legend(handles=canvas.axes[0].lines, loc="outside lower center", ncols=4)
     canvas.savefig(path, dpi=100)
 
 
