@@ -11,7 +11,7 @@ from satsym.linear.permutations import Images, integers
 from satsym.linear.space import VectorSpace
 
 Vectors = dict[int, list[int]]
-"""V_O, packed, by the index of each orbit that is constrained."""
+"""V_O, packed and sorted, by the index of each orbit that is constrained."""
 
 
 class Constraint:
@@ -48,6 +48,8 @@ class Junction(Constraint):
 
 def atomic(point: int, images: Iterable[int]) -> Constraint:
     """The atomic constraint "the image of `point` is one of `images`"."""
+    if not isinstance(images, Iterable):
+        raise TypeError(f"the permitted images of a point must be a collection of points, not {images!r}")
     return Atom(point, tuple(images))
 
 
@@ -109,7 +111,7 @@ class Conjunction:
             return Conjunction.of([atom.point for atom in atoms], [atom.images for atom in atoms])
         if isinstance(allowed, Mapping):
             return Conjunction.of(list(allowed), list(allowed.values()))
-        if not isinstance(allowed, Sized):
+        if not isinstance(allowed, Sequence | np.ndarray):
             raise TypeError("the constraint must map points to their permitted images, or be a Constraint")
         return Conjunction.of(list(range(len(allowed))), list(allowed))
 

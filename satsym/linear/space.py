@@ -1,7 +1,7 @@
-"""An elementary Abelian p-group as a vector space, and its orbits as affine spaces (section 4 of the paper).
+"""An elementary Abelian p-group as a vector space, its orbits as affine spaces (the paper's section 4).
 
 A vector of a transitive constituent G|O is stored as one integer, whose digits in base p are its coordinates.
-The unknowns of every system are an element's coefficients in a basis of G, so membership of G costs no equation.
+The unknowns of a system are an element's coefficients in a basis of G, so membership of G costs no equation.
 """
 
 from collections.abc import Sequence
@@ -49,7 +49,7 @@ class Orbit:
 
     @property
     def basis(self) -> list[int]:
-        """f_O: the indices of the generators whose restrictions to O form it, as the paper's function B lists them."""
+        """f_O, as the indices of the generators that restrict to it, in the order of the function B."""
         return [int(i) for i in np.flatnonzero(self._space.extends[:, self._index])[::-1]]
 
     def coordinates(self, point: int) -> tuple[int, ...]:
@@ -102,7 +102,7 @@ class VectorSpace:
             explain(generators)
         self.first_coordinate = np.cumsum(self.dimensions) - self.dimensions
         matrix = self.unpack(self.shifts).T
-        self.basis = span(self.p, len(generators), matrix.tolist()).pivots
+        self.basis = span(self.p, len(generators), (row.tolist() for row in matrix)).pivots
         """The first generators that form a basis of G."""
         self.basis_coordinates = matrix[:, self.basis]
         self.dimension = len(self.basis)
@@ -125,7 +125,7 @@ class VectorSpace:
         self.starts = np.cumsum(self._sizes) - self._sizes
 
     def _find_coordinates(self) -> None:
-        """The function B, for all orbits at once: a generator that leaves the span so far multiplies it by p."""
+        """The function B, for all orbits at once: a generator that leaves the span multiplies it by p."""
         packed = np.full(self.degree, -1, np.int32)
         packed[self.origins] = 0
         known, reached = self.origins, np.ones(len(self.origins), np.int64)
@@ -155,13 +155,14 @@ class VectorSpace:
         self.points[self._position] = np.arange(self.degree)
 
     def _is_translation(self, g: Images, shift: Images) -> bool:
-        """Translations commute and have order p, so this one check per generator replaces those of all pairs."""
+        """Translations commute and have order p, so one check per generator replaces those of all pairs."""
         return bool((shift < self._sizes).all()) and np.array_equal(g, self.translation(shift))
 
     def translation(self, shift: NDArray[Any]) -> Images:
         """The permutation of the super-space with this packed vector on each orbit."""
         moved = translate(self.p, self._widest, self.packed, shift.take(self.orbit_index))
-        return self.points.take(self._position + (moved - self.packed))
+        images: Images = self.points.take(self._position + (moved - self.packed))
+        return images
 
     def difference(self, b: Images, a: Images) -> Images:
         """b - a for pairs of points, each pair in one orbit."""
@@ -207,7 +208,7 @@ class VectorSpace:
         return self.orbit(self.orbit_index.item(point))
 
     def hull(self, orbit: Orbit, vectors: Sequence[int]) -> tuple[list[Equation], bool]:
-        """Equations for the least linear variety w + E around distinct packed vectors, and whether they fill it.
+        """Equations for the least variety w + E around distinct packed vectors, and whether they fill it.
 
         That is the paper's linearity test: dim <E_O> = log_p |V_O|.
         """

@@ -1,4 +1,4 @@
-"""The solution set of a linear constraint: a linear variety v + H of the super-space (section 4.5 of the paper)."""
+"""The solutions of a linear constraint: a linear variety v + H of the super-space (section 4.5)."""
 
 import random as _random
 from collections.abc import Iterator, Sequence
