@@ -60,10 +60,7 @@ class Pruned:
             formula = WCNF()
             formula.hard, formula.soft, formula.wght = clauses, list(soft.clauses.lists()), list(soft.weights)
             formula.topw = sum(soft.weights) + 1
-        formula.nv, formula.comments = (
-            self.nv,
-            [line.decode(errors="replace") for line in self._problem.comments],
-        )
+        formula.nv, formula.comments = (self.nv, [line.decode(errors="replace") for line in self._problem.comments])
         return formula
 
     def to_file(self, path: Path) -> None:
@@ -169,6 +166,4 @@ def generate(family: str, *sizes: int, shuffle: int | None = None, **options: in
     """
     from satsym.experiments.generate import Recipe
 
-    return Pruned(
-        Recipe(family, sizes, options, shuffle).problem(), Formula.of_lists(0, []), Statistics()
-    ).to_pysat()
+    return Pruned(Recipe(family, sizes, options, shuffle).problem(), Formula.of_lists(0, []), Statistics()).to_pysat()

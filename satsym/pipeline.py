@@ -50,9 +50,7 @@ class Pruning:
     """For each part, the input's literal of each point, and the order that the last clauses refer to."""
 
 
-def preprocess(
-    problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None
-) -> Pruning:
+def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
     """Clauses whose addition keeps satisfiability and the optimum, under each assignment of the frozen variables."""
     if proof and not problem.is_cnf:
         raise InputError("a proof needs plain CNF: this input has weights, XORs or cardinality constraints")
@@ -135,9 +133,7 @@ class _Run:
                 self.watch.note("recover", counted(len(blocks), "cardinality constraint"))
                 if abstract is not stated:
                     self.residual = Residual(abstract, frozen)
-                    self.total = budget_for(
-                        max(len(stated.literals), len(abstract.literals)), _ROUNDS * self.effort
-                    )
+                    self.total = budget_for(max(len(stated.literals), len(abstract.literals)), _ROUNDS * self.effort)
 
     def flips(self) -> Flips | None:
         if "flips" not in self.rules:
@@ -171,9 +167,7 @@ class _Run:
         with self.watch.stage("subgroups"):
             budget = self.budget()
             parts = [
-                (p.literals, Structure.of(p.dense(), budget.share(0.7)))
-                for p in found
-                if budget.spend(500 * CALL)
+                (p.literals, Structure.of(p.dense(), budget.share(0.7))) for p in found if budget.spend(500 * CALL)
             ]
             degrees = sorted((g.degree for _, structure in parts for g in structure.symmetric), reverse=True)
             named = ", ".join(f"S{degree}" for degree in degrees[:6]) + ", ..." * (len(degrees) > 6)

@@ -44,9 +44,7 @@ def counted(number: int, noun: str) -> str:
 class Stopwatch:
     """Times the stages, and tells an observer when one starts."""
 
-    def __init__(
-        self, observer: Callable[[str], None] = lambda _: None, so_far: Statistics | None = None
-    ) -> None:
+    def __init__(self, observer: Callable[[str], None] = lambda _: None, so_far: Statistics | None = None) -> None:
         self.statistics = so_far or Statistics()
         self._observer = observer
 
@@ -72,7 +70,5 @@ class Stopwatch:
             "frozen variable": len(problem.frozen),
         }
         sizes = [counted(problem.variables, "variable"), counted(clauses, "clause")]
-        self.note(
-            "read", ", ".join(sizes + [counted(number, noun) for noun, number in others.items() if number])
-        )
+        self.note("read", ", ".join(sizes + [counted(number, noun) for noun, number in others.items() if number]))
         return problem

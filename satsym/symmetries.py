@@ -103,7 +103,7 @@ def describe(problem: Problem, effort: float) -> Symmetries:
     budget = budget_for(len(formula.literals), effort)
     abstract, blocks = recover(formula, frozen | (np.arange(len(frozen)) >= len(names)), budget.share(0.5))
     stated = [
-        (formula[c] ^ 1, len(formula[c]) - int(formula.bounds[c])) for c in np.flatnonzero(formula.bounds > 1)
+        (formula[c] ^ 1, len(formula[c]) - int(formula.bounds[c])) for c in np.flatnonzero(formula.bounds > 1).tolist()
     ]
     auxiliary = (formula.occurrences > 0) & (abstract.occurrences.reshape(-1, 2).sum(axis=1) == 0).repeat(2)
     pairwise = [c for c in find_pairwise(formula, budget) if not auxiliary[c].any()]
@@ -132,9 +132,7 @@ def _merged(at_most: list[tuple[list[int], int, str]]) -> list[Cardinality]:
         elif known := found.get(key := frozenset(literals)):
             found[key] = replace(known, at_most=min(known.at_most, bound))
         elif 2 * bound > size:
-            found[negated] = Cardinality(
-                sorted((-x for x in literals), key=abs), size - bound, size, encoding
-            )
+            found[negated] = Cardinality(sorted((-x for x in literals), key=abs), size - bound, size, encoding)
         else:
             found[key] = Cardinality(sorted(literals, key=abs), 0, bound, encoding)
     return list(found.values())

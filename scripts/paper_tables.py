@@ -112,9 +112,7 @@ def of_full_rank(draw: Callable[[], NDArray[np.int64]]) -> NDArray[np.int64]:
 
 def sample(shape: list[int], dimension: int, planted: bool, rng: Generator) -> Instance:
     """A group with these constituents on shuffled points, and a random 2-constraint on every point."""
-    shape = sorted(
-        shape, reverse=True
-    )  # Each orbit then starts at a multiple of its size, so xor stays inside.
+    shape = sorted(shape, reverse=True)  # Each orbit then starts at a multiple of its size, so xor stays inside.
     dimension = min(max(dimension, shape[0]), sum(shape))
 
     def constituent(width: int) -> NDArray[np.int64]:
@@ -164,9 +162,7 @@ def run_gap(instances: list[Instance], seconds: float) -> list[Run]:
     """
     command = ["gap", "-q", "-A", "-K", "2g", "--quitonbreak"]
     try:
-        done = subprocess.run(
-            command, input=program, capture_output=True, text=True, timeout=seconds + GAP_TIMEOUT
-        )
+        done = subprocess.run(command, input=program, capture_output=True, text=True, timeout=seconds + GAP_TIMEOUT)
     except subprocess.TimeoutExpired:
         print("GAP timed out on this row.", file=sys.stderr)
         return []
@@ -234,9 +230,7 @@ def plot(tables: list[list[tuple[Row, Row]]], path: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     parser.add_argument("--samples", type=int, default=100, help="instances a row; at most 6 above n = 2^16")
     parser.add_argument("--max-n", type=int, default=2**20, help="leave out the rows with more points")
     parser.add_argument("--gap-seconds", type=float, default=45, help="GAP's CPU time a row; 0 leaves it out")

@@ -50,21 +50,14 @@ def with_best_peer(rows: list[Row]) -> list[Row]:
 
 def print_scores(rows: list[Row]) -> None:
     kinds = sorted({kind_of(row.file) for row in rows})
-    columns = [
-        {s.pipeline: s for s in scores([r for r in rows if kind_of(r.file) == kind])} for kind in kinds
-    ]
-    head = [
-        f"{kind} ({max(s.runs for s in column.values())})"
-        for kind, column in zip(kinds, columns, strict=True)
-    ]
+    columns = [{s.pipeline: s for s in scores([r for r in rows if kind_of(r.file) == kind])} for kind in kinds]
+    head = [f"{kind} ({max(s.runs for s in column.values())})" for kind, column in zip(kinds, columns, strict=True)]
     industrial = dict(zip(kinds, columns, strict=True)).get("industrial", {})
     body = [
         [
             total.pipeline,
             *(f"{s.solved} / {s.par2:.2f}" for s in [*(column[total.pipeline] for column in columns), total]),
-            f"{industrial[total.pipeline].preprocess_seconds:.1f} s"
-            if industrial and total.pipeline != BEST
-            else "",
+            f"{industrial[total.pipeline].preprocess_seconds:.1f} s" if industrial and total.pipeline != BEST else "",
         ]
         for total in scores(rows)
     ]
@@ -84,19 +77,14 @@ def print_differences(rows: list[Row], reference: str, other: str) -> None:
         ("lost: unsolved, or over twice the time and half a second more", [f for f in ours if is_loss(f)]),
         ("solved by no peer", [f for f in ours if ours[f].solved and not theirs[f].solved]),
     ):
-        table(
-            [title, reference, other],
-            [[file, shown(ours[file]), shown(theirs[file])] for file in sorted(files)],
-        )
+        table([title, reference, other], [[file, shown(ours[file]), shown(theirs[file])] for file in sorted(files)])
 
 
 def print_ablation(rows: list[Row]) -> None:
     solved = {row.file for row in rows if row.pipeline == "satsym" and row.solved}
     lost = {
         score.pipeline: sorted(
-            Path(r.file).name
-            for r in rows
-            if r.pipeline == score.pipeline and r.file in solved and not r.solved
+            Path(r.file).name for r in rows if r.pipeline == score.pipeline and r.file in solved and not r.solved
         )
         for score in scores(rows)
     }
@@ -111,17 +99,13 @@ def ablations() -> list[Pipeline]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("paths", nargs="+", type=Path, metavar="DIR")
     parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--shuffle", type=int, metavar="SEED", help="rename and reorder every file first")
-    parser.add_argument(
-        "--ablation", action="store_true", help="race satsym against itself, with each rule off"
-    )
+    parser.add_argument("--ablation", action="store_true", help="race satsym against itself, with each rule off")
     parser.add_argument("--only", action="append", metavar="PIPELINE", help="run just these pipelines")
     arguments = parser.parse_args()
     if not available([KISSAT]):

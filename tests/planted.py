@@ -80,9 +80,7 @@ def _graph(random):
 
 def _cube(random):
     images = [[v ^ 1 for v in range(8)], [(v << 1 | v >> 2) & 7 for v in range(8)], [0, 2, 1, 3, 4, 6, 5, 7]]
-    generators = [
-        signed({v + 1: w + 1 for v, w in enumerate(image)}) for image in images[: random.randint(2, 3)]
-    ]
+    generators = [signed({v + 1: w + 1 for v, w in enumerate(image)}) for image in images[: random.randint(2, 3)]]
     return closed(random, 8, generators, random.randint(1, 3)), generators
 
 

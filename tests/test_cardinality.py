@@ -113,9 +113,7 @@ def test_whatever_is_recovered_from_a_near_miss_means_the_same(name, k):
         block, frozen = mutated(block, 6, random) if trial else (block, [])
         # Just enough true inputs, or one too many: a wrong group or bound changes the answer.
         clauses = block + at_most([-x for x in inputs], 6 - k - trial % 2)
-        assert projections(satsym.break_symmetries(clauses, frozen).clauses, frozen) == projections(
-            clauses, frozen
-        )
+        assert projections(satsym.break_symmetries(clauses, frozen).clauses, frozen) == projections(clauses, frozen)
         formula = load([*block, inputs]).hard.normalised()
         abstract, blocks = recover(formula, np.isin(np.arange(formula.points) >> 1, frozen), Budget(1e9))
         if blocks and len(kept := sorted({*(abstract.literals >> 1).tolist(), *frozen})) <= 9:
@@ -136,8 +134,7 @@ def test_a_missing_clause_or_a_frozen_auxiliary_leaves_the_block_alone(name):
         assert all(sorted(c.literals) != inputs for c in found)
     for auxiliary in range(8, variables_of(block) + 1):
         assert all(
-            sorted(c.literals) != inputs
-            for c in satsym.find_symmetries([inputs, *block], [auxiliary]).constraints
+            sorted(c.literals) != inputs for c in satsym.find_symmetries([inputs, *block], [auxiliary]).constraints
         )
 
 
@@ -149,9 +146,7 @@ def test_split_clauses_are_joined():
         clauses += [[*row[:2], links[0]], [-links[-1], *row[-2:]]]
         clauses += [[-a, x, b] for a, x, b in zip(links, row[2:], links[1:], strict=False)]
         top += 5
-    assert satsym.break_symmetries(shuffled(clauses, Random(0))).statistics.group_order == factorial(
-        9
-    ) * factorial(8)
+    assert satsym.break_symmetries(shuffled(clauses, Random(0))).statistics.group_order == factorial(9) * factorial(8)
 
 
 def test_proofs_use_no_recovered_symmetry(tmp_path):
@@ -167,9 +162,7 @@ def test_native_constraints_against_brute_force():
         n = variables_of(clauses)
         formula, expanded = CNFPlus(), clauses[: len(clauses) * (seed % 3 > 0)]
         formula.extend(expanded)
-        literals = [
-            v * random.choice((1, 1, 1, -1)) for v in random.sample(range(1, n + 1), random.randint(1, n))
-        ]
+        literals = [v * random.choice((1, 1, 1, -1)) for v in random.sample(range(1, n + 1), random.randint(1, n))]
         k, repeats = random.randint(-1 if seed % 20 == 0 else 0, len(literals)), 1 + (seed % 7 == 0)
         for image in sorted(map(sorted, orbit(literals, generators)))[:40]:
             formula.atmosts.append([image * repeats, k])
@@ -198,9 +191,7 @@ def test_dialects_mean_what_they_say(text, clauses, tmp_path):
     assert projections(result.clauses, [1, 2, 3]) == set(models(clauses, 3))
 
 
-@pytest.mark.parametrize(
-    "text", ["p knf 3 2\n1 2\nk 2 1 2 3 0\n", "p cnf 3 2\nx1 2\nx3 0\n", "p knf 3 1\nk two 1 0\n"]
-)
+@pytest.mark.parametrize("text", ["p knf 3 2\n1 2\nk 2 1 2 3 0\n", "p cnf 3 2\nx1 2\nx3 0\n", "p knf 3 1\nk two 1 0\n"])
 def test_broken_dialect_lines_are_refused(text, tmp_path):
     (tmp_path / "f").write_text(text)
     with pytest.raises(satsym.InputError, match=r"f:[23]: "):

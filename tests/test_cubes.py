@@ -36,15 +36,10 @@ def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
         formula = problem.hard + pruning.added.select(pruning.added.sizes <= (1 if without else 99))
         residual = Residual(formula.normalised(), np.zeros(formula.points, bool))
         found = split(
-            residual,
-            splitting_order(residual, pruning),
-            minimality_tests(pruning),
-            [3, 20, math.inf][seed % 3],
+            residual, splitting_order(residual, pruning), minimality_tests(pruning), [3, 20, math.inf][seed % 3]
         )
         pruned = list(formula.lists())
-        kept = set().union(
-            *(projections(pruned + to_dimacs(ints(c))[:, None].tolist(), frozen) for c in found.cubes)
-        )
+        kept = set().union(*(projections(pruned + to_dimacs(ints(c))[:, None].tolist(), frozen) for c in found.cubes))
         assert kept == projections(clauses, frozen), f"seed {seed}"
         discarded += found.discarded
     assert discarded > (100 if without else 0)
@@ -53,9 +48,7 @@ def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
 @pytest.mark.parametrize("solver", ["kissat404", "cadical195"])
 def test_local_cubes(solver):
     for clauses in ([], [[]], pigeonhole(6, 5), *(planted(seed)[0] for seed in range(20))):
-        task = Task(
-            lambda clauses=clauses: load(clauses), Options("linear"), [solver], conquer=CubeAndConquer(8, 2)
-        )
+        task = Task(lambda clauses=clauses: load(clauses), Options("linear"), [solver], conquer=CubeAndConquer(8, 2))
         assert solve(task).satisfiable == satisfiable(clauses)
 
 
@@ -66,14 +59,7 @@ def cluster(tmp_path_factory):
 
     def start(module, *arguments):
         (home := folder / str(len(running))).mkdir()
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.{module}",
-            "--host",
-            "127.0.0.1",
-            *map(str, arguments),
-        ]
+        command = [sys.executable, "-m", f"distributed.cli.{module}", "--host", "127.0.0.1", *map(str, arguments)]
         command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         running.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
         return psutil.Process(running[-1].pid)
@@ -112,10 +98,7 @@ def test_a_benchmark_survives_a_killed_worker(cluster, tmp_path):
 def test_cubes_survive_a_killed_worker_and_stop_when_they_are_not_wanted(cluster, command, tmp_path):
     address, workers = cluster
     flags = ["--cubes", 12, "--scheduler", address]
-    assert (
-        command("run", "-", *flags, input=dimacs(satsym.generate("ramsey", 4, 4, 14).clauses)).returncode
-        == 10
-    )
+    assert command("run", "-", *flags, input=dimacs(satsym.generate("ramsey", 4, 4, 14).clauses)).returncode == 10
     satsym.generate("hypercube-cover", 6, 11).to_file(tmp_path / "f.cnf")
     with started("run", tmp_path / "f.cnf", *flags) as (running, _):
         kill_a_busy_worker(workers)

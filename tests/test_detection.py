@@ -112,21 +112,13 @@ def tournament(n):
     ("clauses", "name", "order"),
     [
         (pigeonhole(21, 20), "21 rows x 20 columns", factorial(21) * factorial(20)),
-        (
-            satsym.generate("pigeonhole", 7, encoding="ladder").clauses,
-            "7 interchangeable rows of ",
-            factorial(7),
-        ),
+        (satsym.generate("pigeonhole", 7, encoding="ladder").clauses, "7 interchangeable rows of ", factorial(7)),
         (satsym.generate("ramsey", 3, 4, 9).clauses, "pairs of 9 points", factorial(9)),
         (satsym.generate("ramsey", 3, 3, 7).clauses, "pairs of 7 points", 2 * factorial(7)),
         (tournament(6), "ordered pairs of 6 points", factorial(6)),
         (satsym.generate("counting", 8, 3).clauses, "3-subsets of 8 points", factorial(8)),
         (satsym.generate("clique-colouring", 8, 4, 3).clauses, "pairs of 8 points", factorial(8) * 24 * 6),
-        (
-            satsym.generate("hypercube-colouring", 6, 3, distance=1).clauses,
-            "hypercube of dimension 6",
-            64 * 720 * 6,
-        ),
+        (satsym.generate("hypercube-colouring", 6, 3, distance=1).clauses, "hypercube of dimension 6", 64 * 720 * 6),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -16,13 +16,10 @@ def test_one_model_of_each_orbit_with_its_size():
         if (n := variables_of(clauses)) <= 9:
             generators = list(map(from_cycles, satsym.find_symmetries(clauses, frozen).generators))
             found = [
-                (orbit(model, generators), size)
-                for model, size in satsym.enumerate_orbits(clauses, frozen, sizes=True)
+                (orbit(model, generators), size) for model, size in satsym.enumerate_orbits(clauses, frozen, sizes=True)
             ]
             assert all(len(members) == size for members, size in found)
-            assert sorted(sorted(m) for members, _ in found for m in members) == sorted(
-                map(sorted, models(clauses, n))
-            )
+            assert sorted(sorted(m) for members, _ in found for m in members) == sorted(map(sorted, models(clauses, n)))
             several += len(found) > 3
     assert several > 40
 
@@ -31,9 +28,7 @@ def queens(n):
     squares = [(r, c) for r in range(n) for c in range(n)]
     lines = [[n * r + c + 1 for r, c in squares if (r, c)[axis] == i] for axis in (0, 1) for i in range(n)]
     attacks = [
-        (r, c, s, d)
-        for (r, c), (s, d) in combinations(squares, 2)
-        if r == s or c == d or abs(r - s) == abs(c - d)
+        (r, c, s, d) for (r, c), (s, d) in combinations(squares, 2) if r == s or c == d or abs(r - s) == abs(c - d)
     ]
     return lines + [[-n * r - c - 1, -n * s - d - 1] for r, c, s, d in attacks]
 

@@ -54,15 +54,11 @@ def test_two_pigeons_in_three_holes(variant, count):
 
 def test_tseitin_fails_only_by_its_charge():
     clauses = satsym.generate("hypercube-tseitin", 3).clauses
-    assert not satisfiable(clauses) and all(
-        satisfiable(clauses[:i] + clauses[i + 1 :]) for i in range(len(clauses))
-    )
+    assert not satisfiable(clauses) and all(satisfiable(clauses[:i] + clauses[i + 1 :]) for i in range(len(clauses)))
 
 
 def test_a_shuffle_is_a_renaming_that_its_seed_decides():
-    plain, first, again, other = (
-        satsym.generate("ramsey", 3, 3, 5, shuffle=seed) for seed in (None, 1, 1, 2)
-    )
+    plain, first, again, other = (satsym.generate("ramsey", 3, 3, 5, shuffle=seed) for seed in (None, 1, 1, 2))
     assert first.clauses == again.clauses != other.clauses != plain.clauses
     assert len(models(first.clauses, 10)) == len(models(plain.clauses, 10)) == 12
 
@@ -100,7 +96,7 @@ def test_a_size_that_would_not_fit_is_refused_first(arguments, command, tmp_path
     ("sizes", "options"), [((), {}), ((0,), {}), ((2.5,), {}), ((3,), {"variant": "x"}), ((3,), {"x": 1})]
 )
 def test_bad_arguments_from_python(sizes, options):
-    with pytest.raises(ValueError, match="holes|variant|argument"):
+    with pytest.raises(ValueError, match=r"holes|variant|argument"):
         satsym.generate("pigeonhole", *sizes, **options)
 
 
@@ -123,17 +119,10 @@ def python(program):
 
 
 def test_a_family_over_a_range(command, tmp_path):
-    done = command(
-        "bench", "--family", "pigeonhole 14-15 --shuffle 1", "--time-limit", 1, "-o", "out", "-j", 2
-    )
+    done = command("bench", "--family", "pigeonhole 14-15 --shuffle 1", "--time-limit", 1, "-o", "out", "-j", 2)
     assert done.returncode == 0 and "auto+kissat404  solved 2 of 2" in done.stdout
     rows = sorted(read_results(tmp_path / "out/results.csv"), key=lambda row: (row.pipeline, row.size))
-    assert [(row.size, row.result) for row in rows] == [
-        (14, "UNSAT"),
-        (15, "UNSAT"),
-        (14, "TIMEOUT"),
-        (15, "TIMEOUT"),
-    ]
+    assert [(row.size, row.result) for row in rows] == [(14, "UNSAT"), (15, "UNSAT"), (14, "TIMEOUT"), (15, "TIMEOUT")]
     assert rows[0].group_order == "1.140e23" and rows[0].memory_mb > 10 and "python-sat=" in rows[0].versions
     page = Page(tmp_path / "out/report.html")
     assert len(page.sources) == 3 and all(source.startswith("data:") for source in page.sources)
@@ -169,21 +158,9 @@ def test_failures_are_told_apart_and_disagreements_are_loud(command, tmp_path):
         "MEMOUT": "bytearray(1 << 30)",
         "TIMEOUT": "import time; time.sleep(99)",
     }
-    solvers = [
-        word for name, program in programs.items() for word in ("--solver", f"{name}={python(program)}")
-    ]
+    solvers = [word for name, program in programs.items() for word in ("--solver", f"{name}={python(program)}")]
     done = command(
-        "bench",
-        "f.cnf",
-        "-o",
-        "out",
-        "--strategy",
-        "none",
-        "--time-limit",
-        0.3,
-        "--memory-limit",
-        500,
-        *solvers,
+        "bench", "f.cnf", "-o", "out", "--strategy", "none", "--time-limit", 0.3, "--memory-limit", 500, *solvers
     )
     assert {row.pipeline: row.result for row in read_results(tmp_path / "out/results.csv")} == {
         f"none+{r}": r for r in programs
@@ -210,9 +187,10 @@ def test_a_killed_benchmark_resumes_with_no_row_lost_or_doubled(command, tmp_pat
 
 def test_killing_a_benchmark_kills_its_runs(tmp_path):
     (tmp_path / "f.cnf").write_text(dimacs(pigeonhole(21, 20)))
-    with started(
-        "bench", tmp_path / "f.cnf", "--strategy", "none", "-o", tmp_path / "out", descendants=3
-    ) as (running, family):
+    with started("bench", tmp_path / "f.cnf", "--strategy", "none", "-o", tmp_path / "out", descendants=3) as (
+        running,
+        family,
+    ):
         running.kill()
     assert len(family) == 3
 
@@ -224,9 +202,7 @@ VERSION_1 = (
 )
 
 
-@pytest.mark.parametrize(
-    "text", [VERSION_1, "\ufeff" + VERSION_1.replace("\n", "\r\n") + ",,,\r\n", VERSION_1.strip()]
-)
+@pytest.mark.parametrize("text", [VERSION_1, "\ufeff" + VERSION_1.replace("\n", "\r\n") + ",,,\r\n", VERSION_1.strip()])
 def test_version_1_opens_also_after_a_spreadsheet_saved_it(text, tmp_path):
     (path := tmp_path / "results.csv").write_bytes(text.encode())
     with open_results(path) as results:

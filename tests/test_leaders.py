@@ -57,9 +57,7 @@ def test_a_chain_says_exactly_that_the_assignment_is_at_most_its_image():
     random = Random(0)
     for _ in range(150):
         n = random.randint(1, 6)
-        g = signed(
-            {v: w * random.choice((1, 1, -1)) for v, w in enumerate(random.sample(range(1, n + 1), n), 1)}
-        )
+        g = signed({v: w * random.choice((1, 1, -1)) for v, w in enumerate(random.sample(range(1, n + 1), n), 1)})
         order = ints([2 * v + random.randrange(2) for v in random.sample(range(n), n)])
         steps, fresh = lex_leader(ints(range(2, 2 * n + 2)), dense([g], n)[0], order, 50, n + 1)
         clauses = list(clauses_of(steps, n + fresh).lists())

@@ -14,9 +14,7 @@ def weighted(seed):
     n, formula = variables_of(hard), WCNF()
     formula.extend(hard if seed % 4 else [])
     for _ in range(random.randint(1, 4)):
-        literals = [
-            v * random.choice((1, -1)) for v in random.sample(range(1, n + 1), random.randint(1, min(n, 3)))
-        ]
+        literals = [v * random.choice((1, -1)) for v in random.sample(range(1, n + 1), random.randint(1, min(n, 3)))]
         weight = random.randint(1, 3)
         for clause in sorted(map(sorted, orbit(literals, generators))):
             formula.append(clause, weight=weight)

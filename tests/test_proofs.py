@@ -50,9 +50,7 @@ def test_every_line_is_redundant(rule, tmp_path):
     assert seen["long"] > 0 or rule in ("flips", "orbitopal")
 
 
-@pytest.mark.parametrize(
-    ("pigeons", "holes", "capacity"), [(5, 4, 1), (4, 4, 1), (7, 3, 2), (6, 3, 2), (7, 2, 3)]
-)
+@pytest.mark.parametrize(("pigeons", "holes", "capacity"), [(5, 4, 1), (4, 4, 1), (7, 3, 2), (6, 3, 2), (7, 2, 3)])
 @pytest.mark.parametrize("without", [(), ("at-most-one",)])
 def test_pigeons_with_and_without_strengthening(pigeons, holes, capacity, without, tmp_path):
     clauses = shuffled(pigeonhole(pigeons, holes, capacity), Random(1))
@@ -78,18 +76,7 @@ def test_corrupted_proofs_are_rejected(tmp_path):
 
 
 def test_the_checker_sees_a_witness_in_the_wrong_direction():
-    rotating = [
-        [1, 2, 3],
-        [-1, -2],
-        [-2, -3],
-        [-3, -1],
-        [-1, 4],
-        [-2, 5],
-        [-3, 6],
-        [-1, -5],
-        [-2, -6],
-        [-3, -4],
-    ]
+    rotating = [[1, 2, 3], [-1, -2], [-2, -3], [-3, -1], [-1, 4], [-2, 5], [-3, 6], [-1, -5], [-2, -6], [-3, -4]]
     assert frozenset([1, -2]) in check(rotating, "1 -2 1 1 2 3 -3 -1 4 5 5 6 6 4 0")
     with pytest.raises(RejectedError):
         check(rotating, "1 -2 1 1 -2 -1 3 2 5 4 6 5 4 6 0")

@@ -128,7 +128,7 @@ def test_a_cut_off_or_damaged_archive_is_refused(packer):
     packed = packer.compress(TEXT.encode())
     with pytest.raises(satsym.InputError, match=r"^f.cnf:\d+: the archive is cut off"):
         read(packed[:-5])
-    with pytest.raises(satsym.InputError, match="the archive is (damaged|cut off)"):
+    with pytest.raises(satsym.InputError, match=r"the archive is (damaged|cut off)"):
         read(packed[:25] + b"garbage" + packed[32:])
 
 

@@ -104,9 +104,7 @@ def test_break_writes_the_input_and_then_the_pruning(command, tmp_path):
     formula = satsym.generate("ramsey", 3, 4, 8)
     piped = command("break", "-", input=dimacs(formula.clauses))
     assert (
-        command("break", "-q", "-", "-o", "out.cnf", input=dimacs(formula.clauses)).returncode
-        == piped.returncode
-        == 0
+        command("break", "-q", "-", "-o", "out.cnf", input=dimacs(formula.clauses)).returncode == piped.returncode == 0
     )
     assert (tmp_path / "out.cnf").read_text() == piped.stdout
     result = satsym.break_symmetries(formula)
@@ -117,10 +115,7 @@ def test_break_writes_the_input_and_then_the_pruning(command, tmp_path):
 def test_a_failed_break_keeps_the_old_output(command, tmp_path):
     (tmp_path / "out.cnf").write_text("old")
     assert command("break", "-", "-o", "out.cnf", input="p cnf 1 1\nx\n").returncode == 1
-    assert (
-        command("break", "-", "-o", "out.cnf", input=dimacs(pigeonhole(9, 9)), file_size_limit=99).returncode
-        == 1
-    )
+    assert command("break", "-", "-o", "out.cnf", input=dimacs(pigeonhole(9, 9)), file_size_limit=99).returncode == 1
     assert [(f.name, f.read_text()) for f in tmp_path.iterdir()] == [("out.cnf", "old")]
 
 
@@ -131,9 +126,7 @@ def test_break_writes_through_links_and_to_devices(command, tmp_path):
     assert (tmp_path / "link").is_symlink() and (tmp_path / "real").read_text() == "p cnf 1 1\n1 0\n"
 
 
-@pytest.mark.parametrize(
-    ("flags", "descendants"), [([], 1), (["--jobs", 3], 5), (["--cubes", 8, "--jobs", 2], 3)]
-)
+@pytest.mark.parametrize(("flags", "descendants"), [([], 1), (["--jobs", 3], 5), (["--cubes", 8, "--jobs", 2], 3)])
 @pytest.mark.parametrize("ending", ["time limit", "ctrl-c", "terminate", "kill"])
 def test_no_process_is_left(ending, flags, descendants, hard):
     limit = ["--time-limit", 1.5] * (ending == "time limit")
@@ -178,8 +171,7 @@ def test_results_fit_other_peoples_portfolios():
     clauses = pigeonhole(4, 4)
     with ProcessPoolExecutor(2) as pool:
         answer, pruned, group = (
-            pool.submit(f, clauses).result()
-            for f in (satsym.run, satsym.break_symmetries, satsym.find_symmetries)
+            pool.submit(f, clauses).result() for f in (satsym.run, satsym.break_symmetries, satsym.find_symmetries)
         )
     assert pickle.loads(pickle.dumps(answer)).model == answer.model and len(answer.model) == 16
     assert pruned.clauses[: len(clauses)] == clauses and group.order == 576
@@ -187,10 +179,7 @@ def test_results_fit_other_peoples_portfolios():
 
 def test_a_terminal_shows_progress(hard):
     screen, terminal = pty.openpty()
-    with started("run", hard, "--strategy", "none", stderr=terminal, stdout=subprocess.DEVNULL) as (
-        running,
-        _,
-    ):
+    with started("run", hard, "--strategy", "none", stderr=terminal, stdout=subprocess.DEVNULL) as (running, _):
         until(lambda: b"satsym: solve ..." in os.read(screen, 999))
         running.terminate()
     os.close(screen), os.close(terminal)

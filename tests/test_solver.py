@@ -49,9 +49,7 @@ def test_random_call_sequences(name):
                 if action < 0.3:
                     continue
                 status = (
-                    solver.solve_limited(literals)
-                    if action > 0.9 and name != "lingeling"
-                    else solver.solve(literals)
+                    solver.solve_limited(literals) if action > 0.9 and name != "lingeling" else solver.solve(literals)
                 )
                 assert status is truth(clauses, literals) is solver.get_status(), f"seed {seed}"
                 seen["by the pruned solver"] += solver._answered is solver._pruned is not None
@@ -65,9 +63,7 @@ def test_random_call_sequences(name):
                         solver.add_clause(blocking := [-x for x in model])
                         clauses = [*clauses, blocking]
                 else:
-                    assert (
-                        model is None and set(core or []) <= set(literals) and not truth(clauses, core or [])
-                    )
+                    assert model is None and set(core or []) <= set(literals) and not truth(clauses, core or [])
                     seen["cores"] += bool(core)
     assert seen["by the pruned solver"] > 40 and seen["cores"] > 10
 

@@ -12,10 +12,7 @@ import satsym
 
 def colouring_with_a_hidden_clique():
     random = Random(0)
-    edges = {
-        *combinations(range(8), 2),
-        *(pair for pair in combinations(range(60), 2) if random.random() < 0.2),
-    }
+    edges = {*combinations(range(8), 2), *(pair for pair in combinations(range(60), 2) if random.random() < 0.2)}
     rows = [[7 * v + c + 1 for c in range(7)] for v in range(60)]
     return rows + [[-x, -y] for u, v in sorted(edges) for x, y in zip(rows[u], rows[v], strict=True)]
 
@@ -39,10 +36,7 @@ def within(conflicts, clauses):
             for family, sizes, options in [
                 ("pigeonhole", [14], {"variant": "functional"}),
                 ("pigeonhole", [14], {"variant": "onto"}),
-                *(
-                    ("pigeonhole", [14], {"encoding": e})
-                    for e in ("seqcounter", "totalizer", "ladder", "bitwise")
-                ),
+                *(("pigeonhole", [14], {"encoding": e}) for e in ("seqcounter", "totalizer", "ladder", "bitwise")),
                 ("counting", [21, 2], {}),
                 ("counting", [10, 3], {}),
                 ("clique-colouring", [14, 6, 5], {}),
@@ -82,11 +76,7 @@ def test_a_formula_without_symmetry_passes_unchanged():
     random = Random(0)
     clauses = [[v * random.choice((1, -1)) for v in random.sample(range(1, 200), 3)] for _ in range(700)]
     result = satsym.break_symmetries(clauses)
-    assert (result.clauses, result.statistics.group_order, result.statistics.group_complete) == (
-        clauses,
-        1,
-        True,
-    )
+    assert (result.clauses, result.statistics.group_order, result.statistics.group_complete) == (clauses, 1, True)
 
 
 def test_equal_input_gives_equal_output_and_is_left_unchanged():

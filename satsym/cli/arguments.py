@@ -52,25 +52,17 @@ def _variables(text: str) -> list[range]:
 
 def add_input(parser: Parser) -> None:
     parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz); - for standard input",
+        "file", metavar="FILE", help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz); - for standard input"
     )
     parser.add_argument(
         "--freeze", type=_variables, action="extend", default=[], metavar="VARS",
         help="variables that no symmetry may move and no rule may fix, such as 1,2,10-20",
     )  # fmt: skip
     parser.add_argument(
-        "--allow-missing-clauses",
-        action="store_true",
-        help="read a file with fewer clauses than its header promises",
+        "--allow-missing-clauses", action="store_true", help="read a file with fewer clauses than its header promises"
     )
     parser.add_argument(
-        "--effort",
-        type=positive,
-        default=1.0,
-        metavar="X",
-        help="scale the work spent on symmetry (default 1)",
+        "--effort", type=positive, default=1.0, metavar="X", help="scale the work spent on symmetry (default 1)"
     )
 
 
@@ -93,12 +85,8 @@ def options_of(arguments: argparse.Namespace) -> Options:
     if certified:
         for other in (arguments.file, getattr(arguments, "output", None)):
             if other not in (None, "-") and os.path.realpath(other) == os.path.realpath(arguments.proof):
-                raise UsageError(
-                    f"{arguments.proof}: the proof would overwrite the formula; give it another name"
-                )
-    return Options(
-        arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified
-    )
+                raise UsageError(f"{arguments.proof}: the proof would overwrite the formula; give it another name")
+    return Options(arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified)
 
 
 def read_input(arguments: argparse.Namespace) -> "Problem":

@@ -42,24 +42,9 @@ def register(commands: Commands) -> None:
     )
     add = parser.add_argument
     add("paths", nargs="*", type=Path, metavar="DIR", help="directories of formulas, or files")
-    add(
-        "--family",
-        action="append",
-        default=[],
-        metavar="'ARGS'",
-        help="as for gen, with a range: 'pigeonhole 8-14'",
-    )
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        required=True,
-        metavar="OUT",
-        help="the folder for results.csv and report.html",
-    )
-    add(
-        "--time-limit", type=positive, default=60.0, metavar="S", help="CPU seconds for each run (default 60)"
-    )
+    add("--family", action="append", default=[], metavar="'ARGS'", help="as for gen, with a range: 'pigeonhole 8-14'")
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help="the folder for results.csv and report.html")
+    add("--time-limit", type=positive, default=60.0, metavar="S", help="CPU seconds for each run (default 60)")
     add("--memory-limit", type=count, default=4096, metavar="MB", help="for each process (default 4096)")
     add("--strategy", action="append", choices=STRATEGIES, help="may be repeated (default auto and none)")
     add(
@@ -94,18 +79,11 @@ def execute(arguments: argparse.Namespace) -> int:
     instances = files_in(arguments.paths) + [member for text in arguments.family for member in _members(text)]
     if not instances:
         raise UsageError("nothing to run: give a directory, files or --family")
-    preprocessors = [
-        *map(Tool, arguments.strategy or ["auto", "none"]),
-        *(Tool(*p) for p in arguments.preprocessor),
-    ]
+    preprocessors = [*map(Tool, arguments.strategy or ["auto", "none"]), *(Tool(*p) for p in arguments.preprocessor)]
     solvers = [
-        Tool(name if command else full_name(name), command)
-        for name, command in arguments.solver or [(DEFAULT, ())]
+        Tool(name if command else full_name(name), command) for name, command in arguments.solver or [(DEFAULT, ())]
     ]
-    limits, progress = (
-        Limits(arguments.time_limit, arguments.memory_limit, arguments.seed),
-        Progress(quiet=False),
-    )
+    limits, progress = (Limits(arguments.time_limit, arguments.memory_limit, arguments.seed), Progress(quiet=False))
 
     def listen(done: int, total: int) -> None:
         progress.stage(f"[{'#' * (_BAR * done // total):<{_BAR}}] {done} of {total} runs")
@@ -130,9 +108,8 @@ def execute(arguments: argparse.Namespace) -> int:
         print(f"{score.pipeline:<{width}}  solved {score.solved} of {score.runs}, PAR-2 {score.par2:.2f} s")
     print(f"report: {report}")
     if failed := [row for row in rows if row.result == "ERROR"]:
-        say(
-            f"satsym: warning: {len(failed)} runs failed; the first, {failed[0].pipeline} on {failed[0].file}: {failed[0].detail}"
-        )
+        first = failed[0]
+        say(f"satsym: warning: {len(failed)} runs failed, the first {first.pipeline} on {first.file}: {first.detail}")
     for sentence in (wrong := disagreements(rows)):
         say(f"satsym: ANSWERS DISAGREE on {sentence}")
     return 2 if wrong else 0

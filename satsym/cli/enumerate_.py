@@ -18,9 +18,7 @@ def register(commands: Commands) -> None:
     add_input(parser)
     parser.add_argument("--count", action="store_true", help="print only the number of orbits")
     parser.add_argument("--limit", type=count, metavar="N", help="stop after N orbits")
-    parser.add_argument(
-        "--sizes", action="store_true", help="also print each orbit's size, or with --count their sum"
-    )
+    parser.add_argument("--sizes", action="store_true", help="also print each orbit's size, or with --count their sum")
     parser.set_defaults(execute=execute)
 
 
@@ -45,10 +43,7 @@ def execute(arguments: argparse.Namespace) -> int:
             orbits, models = orbits + 1, models + size
             if not arguments.count:
                 progress.clear()
-                print(
-                    f"c orbit size {size}\n" * arguments.sizes + " ".join(map(str, ["v", *model, 0])),
-                    flush=True,
-                )
+                print(f"c orbit size {size}\n" * arguments.sizes + " ".join(map(str, ["v", *model, 0])), flush=True)
         progress.stage(f"{orbits} orbits")
         progress.draw()
 

@@ -24,9 +24,7 @@ def add_families(parser: Parser, size: Callable[[str], Any]) -> dict[str, Parser
                 own.add_argument(f"--{parameter.name}", choices=choices, help=f"default {parameter.default}")
             else:
                 own.add_argument(
-                    f"--{parameter.name}",
-                    type=count,
-                    help=parameter.default and f"default {parameter.default}",
+                    f"--{parameter.name}", type=count, help=parameter.default and f"default {parameter.default}"
                 )
         own.add_argument("--shuffle", type=int, metavar="SEED", help="shuffle variables, signs and clauses")
     return parsers
@@ -55,11 +53,7 @@ def register(commands: Commands) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.list:
         for name, parser in add_families(Parser(prog="gen"), count).items():
-            usage = (
-                " ".join(parser.format_usage().split()[3:])
-                .replace("[-h] ", "")
-                .replace("[--shuffle SEED] ", "")
-            )
+            usage = " ".join(parser.format_usage().split()[3:]).replace("[-h] ", "").replace("[--shuffle SEED] ", "")
             options, _, sizes = usage.rpartition("] ")
             text = " ".join(str(parser.description).split())
             print(f"{name} {sizes} {options}{']' * bool(options)}".strip())

@@ -28,12 +28,7 @@ class Progress:
     def draw(self) -> None:
         if self._enabled and (now := time.monotonic()) >= self._next:
             self._next, self._shown = now + _EVERY, True
-            print(
-                f"{_ERASE}satsym: {self._stage} ... {now - self._start:.1f} s",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
+            print(f"{_ERASE}satsym: {self._stage} ... {now - self._start:.1f} s", end="", file=sys.stderr, flush=True)
 
     def clear(self) -> None:
         if self._shown:

@@ -35,12 +35,8 @@ def register(commands: Commands) -> None:
         help="race N configurations, pruned and plain; with --cubes, how many to solve at once (default: all cores)",
     )  # fmt: skip
     parser.add_argument("--cubes", type=count, metavar="N", help="cube and conquer, with up to N cubes")
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="solve the cubes on the Dask cluster of this scheduler"
-    )
-    parser.add_argument(
-        "--time-limit", type=positive, metavar="S", help="give up after S seconds of wall time"
-    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="solve the cubes on the Dask cluster of this scheduler")
+    parser.add_argument("--time-limit", type=positive, metavar="S", help="give up after S seconds of wall time")
     parser.set_defaults(execute=execute)
 
 
@@ -53,10 +49,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.cubes:
         from satsym.solve.cubes import CubeAndConquer
 
-        jobs, conquer = (
-            1,
-            CubeAndConquer(arguments.cubes, arguments.jobs or os.cpu_count() or 1, arguments.scheduler),
-        )
+        jobs, conquer = (1, CubeAndConquer(arguments.cubes, arguments.jobs or os.cpu_count() or 1, arguments.scheduler))
     elif arguments.scheduler:
         raise UsageError("--scheduler needs --cubes")
     task = Task(lambda: read_input(arguments), options, arguments.solver, jobs, conquer)
@@ -89,9 +82,7 @@ def execute(arguments: argparse.Namespace) -> int:
         print("s UNKNOWN" if answer.satisfiable is None else "s UNSATISFIABLE")
         return 0 if answer.satisfiable is None else 20
     if answer.cost is not None:
-        print(
-            f"o {answer.cost}\ns OPTIMUM FOUND\nv {(answer.values.view('u1') + ord('0')).tobytes().decode()}"
-        )
+        print(f"o {answer.cost}\ns OPTIMUM FOUND\nv {(answer.values.view('u1') + ord('0')).tobytes().decode()}")
         return 30
     print("s SATISFIABLE")
     _print_model(answer.values)

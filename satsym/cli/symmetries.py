@@ -73,11 +73,7 @@ def _bounds(constraint: "Cardinality") -> str:
         return f"exactly {constraint.at_most}"
     if constraint.at_most == len(constraint.literals):
         return f"at least {constraint.at_least}"
-    return (
-        f"{constraint.at_least} to {constraint.at_most}"
-        if constraint.at_least
-        else f"at most {constraint.at_most}"
-    )
+    return f"{constraint.at_least} to {constraint.at_most}" if constraint.at_least else f"at most {constraint.at_most}"
 
 
 def _cycle_notation(cycles: "Cycles") -> str:

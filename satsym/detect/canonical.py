@@ -33,8 +33,7 @@ class CanonicalForms:
         self._offset = int(self._graph.colours.max()) + 1
         found: list[Permutation] = []
         self._labelled.find_automorphisms(
-            stats := pybliss.Stats(),
-            lambda _, images: found.append(Permutation.of(ints(images[: len(vertices)]))),
+            stats := pybliss.Stats(), lambda _, images: found.append(Permutation.of(ints(images[: len(vertices)])))
         )
         if not all(graph.is_symmetry(g.renamed(vertices), unlimited) for g in found):
             raise AssertionError("an automorphism of the graph is no symmetry of the formula")
@@ -54,7 +53,5 @@ class CanonicalForms:
         colours[label] = graph.colours
         colours[label[: len(marked)]] += self._offset * marked
         tails, heads = label[graph.tails], label[graph.heads]
-        digest.update(
-            colours.tobytes() + np.sort(np.minimum(tails, heads) << 32 | np.maximum(tails, heads)).tobytes()
-        )
+        digest.update(colours.tobytes() + np.sort(np.minimum(tails, heads) << 32 | np.maximum(tails, heads)).tobytes())
         return digest.digest(), self.order // stats.group_size

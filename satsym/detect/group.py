@@ -85,7 +85,6 @@ def _better(guessed: Found, searched: Found) -> Found:
 def _part(names: Ints, generators: list[Permutation]) -> Part:
     support = np.unique(np.concatenate([g.support for g in generators]))
     local = [
-        Permutation(ints(support.searchsorted(g.support)), ints(support.searchsorted(g.images)))
-        for g in generators
+        Permutation(ints(support.searchsorted(g.support)), ints(support.searchsorted(g.images))) for g in generators
     ]
     return Part(names[support], local)

@@ -140,6 +140,6 @@ class _Guess:
             return cell if cell[0] == point else cell[::-1].copy()
         _, suborbit, sizes = np.unique(self.orbits.least(cell), return_inverse=True, return_counts=True)
         rank = {later: i for i, later in enumerate(self.base[level : level + _LONG_RUN])}
-        nearness = [rank.get(v, _LONG_RUN) for v in cell.tolist()]
+        nearness = ints([rank.get(v, _LONG_RUN) for v in cell.tolist()])
         self.budget.spend(20 * (CALL + len(cell)))
         return cell[np.lexsort((nearness, sizes[suborbit]))]

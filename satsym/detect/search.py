@@ -82,10 +82,7 @@ def _literal_graph(full: Subgraph, budget: Budget) -> Subgraph | None:
     budget.spend(cost)
     others = members[ranges(np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes))]
     shared = np.concatenate(
-        (
-            np.repeat(members, np.repeat(sizes, sizes)) * n + others,
-            full.tails[binary] * n + full.heads[binary],
-        )
+        (np.repeat(members, np.repeat(sizes, sizes)) * n + others, full.tails[binary] * n + full.heads[binary])
     )
     weights = np.triu(np.bincount(shared, minlength=n * n).reshape(n, n), 1)
     values, counts = np.unique(weights[weights > 0], return_counts=True)
@@ -124,10 +121,8 @@ def _bliss(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
 
     budget.spend(40 * size)
     searched, stats = bliss_graph(graph), pybliss.Stats()
-    searched.find_automorphisms(
-        stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8)
-    )
-    return stats.group_size if budget else None
+    searched.find_automorphisms(stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8))
+    return int(stats.group_size) if budget else None
 
 
 def bliss_graph(graph: Subgraph) -> "pybliss.Graph":

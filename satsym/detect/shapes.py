@@ -31,9 +31,7 @@ def name_shapes(structure: Structure, budget: Budget) -> list[str]:
         if i not in named:
             width = len(np.unique(group.rows()[0] >> 1))
             rows_only = f"{group.degree} interchangeable rows of {width} variable{'s' * (width != 1)}"
-            names.append(
-                _subsets(group) or (rows_only if width else f"symmetric group on {group.degree} objects")
-            )
+            names.append(_subsets(group) or (rows_only if width else f"symmetric group on {group.degree} objects"))
     return names
 
 
@@ -51,11 +49,7 @@ def _subsets(group: SymmetricGroup) -> str | None:
     actions[n * (n - 1), 4 * n - 6] = "ordered pairs"
     if n > 3:
         actions[comb(n, 2), 2 * n - 4] = "pairs"
-    found = {
-        actions[key]
-        for key in zip(np.bincount(orbit).tolist(), moving.tolist(), strict=True)
-        if key in actions
-    }
+    found = {actions[key] for key in zip(np.bincount(orbit).tolist(), moving.tolist(), strict=True) if key in actions}
     return f"{' and '.join(sorted(found))} of {n} points" if found else None
 
 
@@ -72,6 +66,4 @@ def _cube(group: SymmetricGroup, translations: Ints) -> str | None:
         return None
     if len(translations) == group.degree:
         return f"hypercube of dimension {group.degree}"
-    return (
-        f"halved hypercube of dimension {group.degree}" if len(translations) == group.degree - 1 > 2 else None
-    )
+    return f"halved hypercube of dimension {group.degree}" if len(translations) == group.degree - 1 > 2 else None

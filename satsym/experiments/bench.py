@@ -40,18 +40,14 @@ def files_in(paths: Iterable[Path]) -> list[Instance]:
         path.stat()
         files = sorted(f for f in path.rglob("*") if f.name.lower().endswith(endings) and f.is_file())
         if path.is_dir() and not files:
-            raise InputError(
-                f"{path}: no formula in it: no file ends in {', '.join(_SUFFIXES)}, packed or not"
-            )
+            raise InputError(f"{path}: no formula in it: no file ends in {', '.join(_SUFFIXES)}, packed or not")
         prefix = Path(os.path.abspath(path)).name if len(paths) > 1 else ""
         named = [(Path(prefix, f.relative_to(path)), f) for f in files] or [(Path(path.name), path)]
         found += [Instance(printable(str(name)), file.read_bytes) for name, file in named]
     return found
 
 
-def members_of(
-    family: str, sizes: tuple[range, ...], options: dict[str, Any], shuffle: int | None
-) -> list[Instance]:
+def members_of(family: str, sizes: tuple[range, ...], options: dict[str, Any], shuffle: int | None) -> list[Instance]:
     """The family over ranges of sizes. The last argument that varies is the one that the scaling plot shows."""
     if math.prod(map(len, sizes)) > _MOST_MEMBERS:
         raise UsageError(f"these ranges give more than {_MOST_MEMBERS:,} formulas")
@@ -89,9 +85,7 @@ def run_benchmark(
         trials = (Trial(i.name, i.read(), i.family, i.size, p, limits) for i, p in wanted)
         total = len(instances) * len(pipelines)
         listen(done := total - len(wanted), total)
-        with closing(
-            on_cluster(scheduler, run_trial, trials) if scheduler and wanted else _here(trials, jobs)
-        ) as rows:
+        with closing(on_cluster(scheduler, run_trial, trials) if scheduler and wanted else _here(trials, jobs)) as rows:
             for row in rows:
                 results.append(row)
                 listen(done := done + 1, total)
@@ -99,10 +93,7 @@ def run_benchmark(
 
 
 def _check(instances: list[Instance], pipelines: list[Pipeline], *, local: bool) -> None:
-    for kind, names in (
-        ("formulas", [i.name for i in instances]),
-        ("pipelines", [p.name for p in pipelines]),
-    ):
+    for kind, names in (("formulas", [i.name for i in instances]), ("pipelines", [p.name for p in pipelines])):
         if twice := [name for name, times in Counter(names).items() if times > 1]:
             raise UsageError(f"two {kind} are called {twice[0]}")
     programs = {tool.command[0] for p in pipelines for tool in (p.preprocessor, p.solver) if tool.command}
@@ -114,14 +105,10 @@ def _check_same_experiment(rows: list[Row], pipelines: list[Pipeline], limits: L
     commands = {pipeline.name: str(pipeline) for pipeline in pipelines}
     for row in rows:
         if (earlier := Limits(row.time_limit, row.memory_limit_mb, row.seed)) != limits:
-            settings = (
-                f"time limit {earlier.seconds:g}, memory limit {earlier.megabytes} and seed {earlier.seed}"
-            )
+            settings = f"time limit {earlier.seconds:g}, memory limit {earlier.megabytes} and seed {earlier.seed}"
             raise UsageError(f"{folder} holds results with {settings}; use the same, or another folder")
         if commands.get(row.pipeline, row.command) != row.command:
-            raise UsageError(
-                f"{folder} holds results of {row.pipeline} as '{row.command}'; use another name or folder"
-            )
+            raise UsageError(f"{folder} holds results of {row.pipeline} as '{row.command}'; use another name or folder")
 
 
 def _here(trials: Iterator[Trial], jobs: int) -> Generator[Row, None, None]:

@@ -59,16 +59,12 @@ class _Encoder:
         elif self.encoding == "pairwise":
             yield from _pairwise(literals)
         elif bound < len(literals):
-            encoded = CardEnc.atmost(
-                list(literals), bound, self.top, encoding=getattr(EncType, self.encoding)
-            )
+            encoded = CardEnc.atmost(list(literals), bound, self.top, encoding=getattr(EncType, self.encoding))
             self.top = max(self.top, encoded.nv)
             yield from encoded.clauses
 
 
-def pigeonhole(
-    holes: int, pigeons: int | None = None, variant: str = "plain", encoding: str = "pairwise"
-) -> Clauses:
+def pigeonhole(holes: int, pigeons: int | None = None, variant: str = "plain", encoding: str = "pairwise") -> Clauses:
     """PIGEONS (default HOLES + 1) sit in HOLES, at most one in each. Functional: each sits in only one. Onto: also
     no hole is empty. Binary: a pigeon's hole is a number in bits."""
     pigeons = holes + 1 if pigeons is None else pigeons
@@ -78,9 +74,7 @@ def pigeonhole(
         yield from _binary_pigeonhole(holes, pigeons)
         return
     encoder = _Encoder(encoding, pigeons * holes)
-    _fits(
-        holes * encoder.size(pigeons, 1) + pigeons * (holes if variant == "plain" else encoder.size(holes, 1))
-    )
+    _fits(holes * encoder.size(pigeons, 1) + pigeons * (holes if variant == "plain" else encoder.size(holes, 1)))
     rows = _grid(pigeons, holes)
     yield from rows
     for column in zip(*rows, strict=True):
@@ -151,9 +145,7 @@ def hypercube_colouring(dimension: int, colours: int, distance: int = 2) -> Clau
     """Vertices of the cube that differ in at most DISTANCE bits have different COLOURS."""
     offsets = _offsets(dimension, distance, colours)
     yield from (rows := _grid(1 << dimension, colours))
-    yield from (
-        (-x, -y) for u, v in _close_pairs(dimension, offsets) for x, y in zip(rows[u], rows[v], strict=True)
-    )
+    yield from ((-x, -y) for u, v in _close_pairs(dimension, offsets) for x, y in zip(rows[u], rows[v], strict=True))
 
 
 def _edges(vertices: int, before: int = 0) -> dict[tuple[int, ...], int]:
@@ -202,9 +194,7 @@ class Family:
 
 
 FAMILIES = {
-    "pigeonhole": Family(
-        pigeonhole, {"variant": ("plain", "functional", "onto", "binary"), "encoding": AT_MOST_ONE}
-    ),
+    "pigeonhole": Family(pigeonhole, {"variant": ("plain", "functional", "onto", "binary"), "encoding": AT_MOST_ONE}),
     "hypercube-tseitin": Family(hypercube_tseitin),
     "hypercube-cover": Family(hypercube_cover, {"encoding": AT_MOST_K}),
     "hypercube-code": Family(hypercube_code, {"encoding": AT_MOST_K}),

@@ -49,9 +49,7 @@ class Recipe:
     def __str__(self) -> str:
         """As the arguments of ``satsym gen``."""
         options = self.options | ({} if self.shuffle is None else {"shuffle": self.shuffle})
-        return " ".join(
-            [self.family, *map(str, self.sizes), *(f"--{name} {value}" for name, value in options.items())]
-        )
+        return " ".join([self.family, *map(str, self.sizes), *(f"--{name} {value}" for name, value in options.items())])
 
     def problem(self) -> Problem:
         literals, sizes = array("i"), array("i")
@@ -61,9 +59,7 @@ class Recipe:
         inner = from_dimacs(np.asarray(literals))
         formula = Formula.of_clauses(int(inner.max(initial=0)) >> 1, inner, offsets(np.asarray(sizes)))
         comments = (f"c satsym gen {self}".encode(), f"c made by satsym {__version__}".encode())
-        return Problem(
-            formula if self.shuffle is None else shuffled(formula, self.shuffle), comments=comments
-        )
+        return Problem(formula if self.shuffle is None else shuffled(formula, self.shuffle), comments=comments)
 
     def dimacs(self) -> bytes:
         write_problem(stream := io.BytesIO(), self.problem())

@@ -8,14 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-_OUT_OF_MEMORY = (
-    "out of memory",
-    "out-of-memory",
-    "bad_alloc",
-    "memoryerror",
-    "cannot allocate",
-    "failed to map",
-)
+_OUT_OF_MEMORY = ("out of memory", "out-of-memory", "bad_alloc", "memoryerror", "cannot allocate", "failed to map")
 
 
 class StoppedError(Exception):
@@ -41,18 +34,12 @@ class Usage:
 
 
 def measure(
-    command: Sequence[str],
-    seconds: float,
-    megabytes: int,
-    log: Path,
-    stopped: Callable[[], bool] = lambda: False,
+    command: Sequence[str], seconds: float, megabytes: int, log: Path, stopped: Callable[[], bool] = lambda: False
 ) -> Usage:
     """Run the command, without a shell. Its output goes to files that are named after `log`."""
     launcher = [sys.executable, "-IS", str(Path(__file__).with_name("limited.py"))]
     arguments = [str(max(seconds, 0.001)), str(megabytes << 20), str(log), *command]
-    with subprocess.Popen(
-        launcher + arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0
-    ) as run:
+    with subprocess.Popen(launcher + arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0) as run:
         assert run.stdout
         while not _readable(run.stdout.fileno()):
             if stopped():
@@ -61,9 +48,7 @@ def measure(
     with open(f"{log}.err", "rb") as stream:
         stream.seek(max(stream.seek(0, 2) - 4096, 0))
         errors = stream.read().decode(errors="replace")
-    by_timer = (
-        -int(code) in (signal.SIGPROF, signal.SIGXCPU) or str(signal.strsignal(signal.SIGXCPU)) in errors
-    )
+    by_timer = -int(code) in (signal.SIGPROF, signal.SIGXCPU) or str(signal.strsignal(signal.SIGXCPU)) in errors
     timed_out = bool(int(late)) or by_timer or float(used) > seconds
     return Usage(int(code), float(used), int(kilobytes) / 1024, timed_out, Path(f"{log}.out"), errors)
 

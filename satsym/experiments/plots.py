@@ -65,14 +65,14 @@ def _short(name: str) -> str:
     return name if len(name) <= 40 else f"{name[:39]}…"
 
 
-def _lines(
-    series: dict[str, list[tuple[list[float], list[float]]]], limit: float, line: str
-) -> tuple[Figure, Any]:
+def _lines(series: dict[str, list[tuple[list[float], list[float]]]], limit: float, line: str) -> tuple[Figure, Any]:
     figure = Figure((7.5, 4), layout="constrained")
     axes, handles = figure.subplots(), []
     for curves, colour, marker in zip(series.values(), cycle(_COLOURS), cycle(_MARKERS)):
-        style = {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1, "linestyle": line}
-        handles.append([axes.plot(x, y, **style)[0] for x, y in curves or [([], [])]][0])
+        style: Any = {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1, "linestyle": line}
+        handles += axes.plot([], [], **style)
+        for x, y in curves:
+            axes.plot(x, y, **style)
     _logarithmic(axes, "y", "CPU seconds")
     axes.axhline(limit, color="grey", linestyle=":")
     axes.set_ylim(_FLOOR * 0.8, limit * 1.4)
@@ -97,9 +97,7 @@ def _scaling(runs: _Runs, limit: float) -> Figure:
         curves: defaultdict[str, list[Row]] = defaultdict(list)
         for row in sorted((row for row in own.values() if row.solved), key=lambda row: row.size):
             curves[row.family].append(row)
-        series[name] = [
-            ([max(float(r.size), 1) for r in curve], [*map(_seconds, curve)]) for curve in curves.values()
-        ]
+        series[name] = [([max(float(r.size), 1) for r in curve], [*map(_seconds, curve)]) for curve in curves.values()]
     figure, axes = _lines(series, limit, "-" if by_family else "")
     if by_family:
         axes.set_xlabel(", ".join(sorted({row.family for own in runs.values() for row in own.values()})))

@@ -83,9 +83,7 @@ def _runs(rows: list[Row]) -> str:
         order = next((row.group_order for row in runs.values() if row.group_order), "")
         fastest = min(row.par2 for row in runs.values())
         cells = [_cell(file), _cell(answers), _cell(order, _magnitude(order))]
-        body.append(
-            cells + [_run(runs[name], fastest) if name in runs else _cell("", 1e18) for name in names]
-        )
+        body.append(cells + [_run(runs[name], fastest) if name in runs else _cell("", 1e18) for name in names])
     return _table(["formula", "answer", "group order", *names], body)
 
 

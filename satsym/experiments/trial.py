@@ -141,9 +141,7 @@ class _Run:
                 pruned = usage.output
             if usage.timed_out or usage.code not in (0, 10, 20) or not pruned.exists():
                 return _failed(usage)
-        usage = self.measure(
-            solver.filled(pruned) or [*SATSYM, "run", str(pruned), "--solver", solver.name, *ours]
-        )
+        usage = self.measure(solver.filled(pruned) or [*SATSYM, "run", str(pruned), "--solver", solver.name, *ours])
         output = usage.output.read_text(errors="replace")
         if pruned == self.source and not solver.command and strategy != "none":
             self.read_comments(output)

@@ -122,9 +122,7 @@ class _Reader:
             raise InputError(f"bad weight {_shown(token)}: expected 'h' or an integer from 0 to 2^64 - 1")
         if re.fullmatch(rb"[-+]?0*[1-9]\d*", token):
             raise InputError(f"variable {_shown(token)} is past the limit of {MAX_VARIABLE:,}")
-        hint = " (the name of a WCNF file without a header must end in .wcnf)" * (
-            token == b"h" and not self.header
-        )
+        hint = " (the name of a WCNF file without a header must end in .wcnf)" * (token == b"h" and not self.header)
         raise InputError(f"bad token {_shown(token)}: expected a literal or 0{hint}")
 
     def read_directive(self, line: bytes, token: bytes) -> int:
@@ -169,9 +167,7 @@ class _Reader:
             raise InputError(f"a second header; the first is on line {self.header.line}")
         if weighted != self.tokens.weighted and (self.tokens.clauses or self.tokens.in_clause):
             raise InputError("clauses precede the header")
-        self.header = _Header(
-            match[1], int(match[2]), int(match[3]), int(match[4] or _HARD), self.tokens.line
-        )
+        self.header = _Header(match[1], int(match[2]), int(match[3]), int(match[4] or _HARD), self.tokens.line)
         self.tokens.weighted = weighted
         if self.header.variables > MAX_VARIABLE:
             raise InputError(f"the header declares more variables than the limit of {MAX_VARIABLE:,}")
@@ -191,9 +187,7 @@ class _Reader:
         if self.tokens.weighted:
             meant = max(meant, int(np.flatnonzero(weights).max(initial=-1)) + 1)
         variables, count = self.check_counts(used, len(starts) - 1, meant)
-        problem = self.sort_out(
-            Formula.of_clauses(variables, literals, starts[: count + 1]), weights[:count].tolist()
-        )
+        problem = self.sort_out(Formula.of_clauses(variables, literals, starts[: count + 1]), weights[:count].tolist())
         return replace(problem, comments=tuple(self.comments)).freezing(ints(self.frozen))
 
     def check_counts(self, used: int, count: int, meant: int) -> tuple[int, int]:
@@ -206,9 +200,7 @@ class _Reader:
         if count < promised:
             cause = f"the header promises {promised} clauses, but the file has {count}"
             if not self.allow_missing_clauses:
-                hint = (
-                    "it is cut off or lacks terminating zeros (--allow-missing-clauses reads it as it stands)"
-                )
+                hint = "it is cut off or lacks terminating zeros (--allow-missing-clauses reads it as it stands)"
                 self.refuse(line, f"{cause}: {hint}")
             self.warn(cause)
         kept = min(count, max(promised, meant))
@@ -225,9 +217,7 @@ class _Reader:
         if self.tokens.weighted:
             top = min(self.header.top, _HARD) if self.header else _HARD
             hard = np.array([weight >= top for weight in weights], np.bool_)
-            soft = Soft(
-                lines.select(~hard), [weight for weight in weights if weight < top], bool(self.header)
-            )
+            soft = Soft(lines.select(~hard), [weight for weight in weights if weight < top], bool(self.header))
             return Problem(lines.select(hard), soft=soft)
         if max([-1, *self.xors[-1:], *self.bounds]) >= len(lines):
             self.refuse(self.tokens.line - 1, "the last constraint is cut off")

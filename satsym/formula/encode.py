@@ -28,9 +28,7 @@ def encode_xors(xors: Formula, variables: int) -> Formula:
 
 
 def _xor(literals: list[int], parity: int) -> list[list[int]]:
-    return [
-        [x ^ sign for x, sign in zip(literals, signs, strict=True)] for signs in _wrong(len(literals), parity)
-    ]
+    return [[x ^ sign for x, sign in zip(literals, signs, strict=True)] for signs in _wrong(len(literals), parity)]
 
 
 @cache

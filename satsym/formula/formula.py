@@ -95,9 +95,7 @@ class Formula:
     def take(self, clauses: NDArray[Any]) -> "Formula":
         firsts = self.starts[clauses]
         sizes = self.starts[clauses + 1] - firsts
-        return Formula(
-            self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses]
-        )
+        return Formula(self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses])
 
     def renamed(self, variables: int, names: Ints) -> "Formula":
         return Formula(variables, names[self.literals], self.starts, self.bounds)

@@ -48,9 +48,7 @@ def load(source: Source, *, allow_missing_clauses: bool = False) -> Problem:
     if not comments:
         return problem
     # PySAT keeps a file's comments, and with them the variables that a model counter projects on.
-    text = "p cnf 0 0\n" + "".join(
-        line for line in comments if line.startswith("c") and line.count("\n") == 1
-    )
+    text = "p cnf 0 0\n" + "".join(line for line in comments if line.startswith("c") and line.count("\n") == 1)
     shown = read_dimacs(io.BytesIO(text.encode(errors="replace")), "comments")
     return replace(problem, comments=shown.comments).freezing(shown.frozen)
 

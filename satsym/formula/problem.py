@@ -46,9 +46,7 @@ class Problem:
     @cached_property
     def hard(self) -> Formula:
         """The constraints, and the XORs as clauses. A long XOR takes new variables."""
-        return (
-            self.constraints + encode_xors(self.xors, self.variables) if len(self.xors) else self.constraints
-        )
+        return self.constraints + encode_xors(self.xors, self.variables) if len(self.xors) else self.constraints
 
     def freezing(self, variables: Ints) -> "Problem":
         """With more frozen variables. They count as declared, so that no new variable takes their numbers."""

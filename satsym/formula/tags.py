@@ -37,9 +37,7 @@ def with_weights(problem: Problem) -> Tagged:
             weights[clause] += weight
     selectors = range(hard.points, hard.points + 2 * len(weights), 2)
     relaxed = [[*clause, r] for clause, r in zip(weights, selectors, strict=True)]
-    plain = Tagged(
-        hard + Formula.of_lists(hard.variables + len(weights), relaxed), plain.frozen, plain.visible
-    )
+    plain = Tagged(hard + Formula.of_lists(hard.variables + len(weights), relaxed), plain.frozen, plain.visible)
     return _tag(plain, [(r ^ 1, weight) for r, weight in zip(selectors, weights.values(), strict=True)])
 
 

@@ -18,10 +18,7 @@ def two_subgroups(structure: Structure, random: Random, budget: Budget) -> list[
     """Generators of several subgroups that between them hold every generator to half its order."""
     generators = structure.generators()
     halved = [involution_of(g) for g in structure.others if budget.spend(30 * CALL + 4 * len(g))]
-    involutions = [
-        *(s for group in structure.symmetric for s in group.swaps),
-        *(t for t in halved if t is not None),
-    ]
+    involutions = [*(s for group in structure.symmetric for s in group.swaps), *(t for t in halved if t is not None)]
     seeds = [normal_subgroup(generators, random, budget.share(0.5))]
     orbit = orbits(generators)
     if (orbit[0::2] == orbit[1::2]).any():

@@ -47,7 +47,7 @@ def find_symmetric_groups(generators: Ints, budget: Budget) -> tuple[list[Symmet
     budget.spend(generators.size // 2 + 8 * CALL * len(generators))
     # The swaps of one symmetric group are conjugate, so they move equally many points.
     by_support: defaultdict[int, list[_Element]] = defaultdict(list)
-    others = []
+    others: list[_Element] = []
     for g in sorted(elements, key=lambda g: len(g.support)):
         is_swap = np.array_equal(g.images[g.images[g.support]], g.support)
         (by_support[len(g.support)] if is_swap else others).append(g)
@@ -89,8 +89,7 @@ class _Path:
         return [
             i
             for i in near
-            if elements[i].images.take(after).tobytes()
-            != c.images.take(elements[i].images.take(c.support)).tobytes()
+            if elements[i].images.take(after).tobytes() != c.images.take(elements[i].images.take(c.support)).tobytes()
         ]
 
     def _conjugate(self, g: _Element, by: _Element) -> _Element:

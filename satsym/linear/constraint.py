@@ -99,9 +99,7 @@ class Conjunction:
             sizes, images = list(map(len, sets)), list(chain.from_iterable(sets))
         except TypeError:
             raise TypeError("the permitted images of a point must be a collection of points") from None
-        return Conjunction(
-            integers(points, "points"), integers(sizes, "sizes"), integers(images, "permitted images")
-        )
+        return Conjunction(integers(points, "points"), integers(sizes, "sizes"), integers(images, "permitted images"))
 
     @staticmethod
     def of_everything_in(allowed: Allowed) -> "Conjunction":
@@ -118,9 +116,7 @@ class Conjunction:
     @staticmethod
     def of_atoms(space: VectorSpace, atoms: list[Atom]) -> "Conjunction":
         """A negation is the atomic constraint with the complement, which need only be taken in the orbit."""
-        sets = [
-            set(space.orbit_of(a.point).points).difference(a.images) if a.negated else a.images for a in atoms
-        ]
+        sets = [set(space.orbit_of(a.point).points).difference(a.images) if a.negated else a.images for a in atoms]
         return Conjunction.of([atom.point for atom in atoms], sets)
 
     @property
@@ -130,9 +126,7 @@ class Conjunction:
     def check(self, degree: int) -> None:
         for values in (self.points, self.images):
             if len(outside := values[(values < 0) | (values >= degree)]):
-                raise ValueError(
-                    f"the constraint names point {outside[0]}, but the group acts on range({degree})"
-                )
+                raise ValueError(f"the constraint names point {outside[0]}, but the group acts on range({degree})")
 
     def vectors(self, space: VectorSpace) -> Vectors:
         """V_O, the intersection of the sets C(a) - a: a vector is in it if every atom on O votes for it."""

@@ -91,9 +91,7 @@ class ElementaryAbelianGroup:
     def permutation(self, coordinates: Sequence[int]) -> list[int]:
         """The inverse of `coordinates`."""
         if len(coordinates) != self.super_dimension:
-            raise ValueError(
-                f"the super-space has {self.super_dimension} coordinates, not {len(coordinates)}"
-            )
+            raise ValueError(f"the super-space has {self.super_dimension} coordinates, not {len(coordinates)}")
         return list(self._space.from_coordinates(integers(coordinates, "coordinates")).tolist())
 
     def _conjunction(self, allowed: Allowed) -> Conjunction:
@@ -134,9 +132,7 @@ class ElementaryAbelianGroup:
         system, non_linear = linear_part(self._space, self._vectors(allowed))
         if non_linear:
             orbit = self._space.orbit(min(non_linear))
-            raise ValueError(
-                f"the constraint is not linear on the orbit of {orbit.origin}; solve takes any constraint"
-            )
+            raise ValueError(f"the constraint is not linear on the orbit of {orbit.origin}; solve takes any constraint")
         return LinearVariety(self._space, system)
 
     def solve(self, allowed: Allowed, *, budget: int | None = None) -> list[int] | None:

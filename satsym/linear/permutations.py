@@ -110,20 +110,14 @@ def explain(generators: Images) -> NoReturn:
     """Raise the reason why the group is not elementary Abelian. It is slow, so it runs only on failure."""
     for i, g in enumerate(generators):
         if (counts := np.bincount(g)).max() > 1:
-            raise ValueError(
-                f"generator {i} is not a permutation: {counts.argmax()} is the image of several points"
-            )
+            raise ValueError(f"generator {i} is not a permutation: {counts.argmax()} is the image of several points")
     orders = {i: order for i, g in enumerate(generators) if (order := _order(g)) > 1}
     first = min(orders)
     for i, order in orders.items():
         if order > generators.shape[1] or not is_prime(order):
             raise ValueError(f"generator {i} has order {order}, which is not prime")
         if order != orders[first]:
-            raise ValueError(
-                f"generator {i} has order {order}, but generator {first} has order {orders[first]}"
-            )
+            raise ValueError(f"generator {i} has order {order}, but generator {first} has order {orders[first]}")
     pairs = combinations(orders, 2)
-    i, j = next(
-        (i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any()
-    )
+    i, j = next((i, j) for i, j in pairs if (generators[i][generators[j]] != generators[j][generators[i]]).any())
     raise ValueError(f"generators {i} and {j} do not commute")

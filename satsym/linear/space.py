@@ -82,9 +82,7 @@ class Orbit:
         """Each coordinate of an element's restriction to O, as a form in the unknowns."""
         space = self._space
         first = space.first_coordinate[self._index]
-        return [
-            space.field.form(row) for row in space.basis_coordinates[first : first + self.dimension].tolist()
-        ]
+        return [space.field.form(row) for row in space.basis_coordinates[first : first + self.dimension].tolist()]
 
 
 class VectorSpace:
@@ -146,9 +144,7 @@ class VectorSpace:
         self.packed, self.dimensions = packed, self.extends.sum(axis=0)
         self._widest = int(self.dimensions.max(initial=0))
         self._position = self.starts[self.orbit_index] + packed
-        inside = (reached == self._sizes).all() and (
-            (packed >= 0) & (packed < reached[self.orbit_index])
-        ).all()
+        inside = (reached == self._sizes).all() and ((packed >= 0) & (packed < reached[self.orbit_index])).all()
         if not inside or not np.bincount(self._position, minlength=self.degree).all():
             explain(self.generators)
         self.points = np.empty(self.degree, np.int32)
@@ -183,14 +179,10 @@ class VectorSpace:
 
     def from_coordinates(self, coordinates: NDArray[Any]) -> Images:
         orbit, place = self._places
-        return self.translation(
-            np.bincount(orbit, coordinates % self.p * place, len(self.origins)).astype(np.int32)
-        )
+        return self.translation(np.bincount(orbit, coordinates % self.p * place, len(self.origins)).astype(np.int32))
 
     def to_coordinates(self, coefficients: Sequence[int]) -> NDArray[Any]:
-        coordinates: NDArray[Any] = (self.basis_coordinates * np.array(coefficients, np.int64) % self.p).sum(
-            axis=1
-        )
+        coordinates: NDArray[Any] = (self.basis_coordinates * np.array(coefficients, np.int64) % self.p).sum(axis=1)
         return coordinates % self.p
 
     def element(self, coefficients: Sequence[int]) -> Images:
@@ -216,11 +208,7 @@ class VectorSpace:
         if len(vectors) == 1:
             return list(zip(orbit._forms, w, strict=True)), True
         directions = span(
-            p,
-            orbit.dimension,
-            (orbit._digits(translate(p, orbit.dimension, v, vectors[0], -1)) for v in vectors[1:]),
+            p, orbit.dimension, (orbit._digits(translate(p, orbit.dimension, v, vectors[0], -1)) for v in vectors[1:])
         )
-        equations = [
-            (self.field.combination(y, orbit._forms), sum(map(mul, y, w)) % p) for y in directions.kernel()
-        ]
+        equations = [(self.field.combination(y, orbit._forms), sum(map(mul, y, w)) % p) for y in directions.kernel()]
         return equations, p**directions.rank == len(vectors)

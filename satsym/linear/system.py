@@ -56,9 +56,7 @@ class System(ABC):
 
     def kernel(self) -> list[list[int]]:
         """A basis of the solutions of the homogeneous system."""
-        return [
-            self._substitute({i: 1}, homogeneous=True) for i in range(self.unknowns) if i not in self._rows
-        ]
+        return [self._substitute({i: 1}, homogeneous=True) for i in range(self.unknowns) if i not in self._rows]
 
 
 class _Binary(System):

@@ -46,9 +46,7 @@ class LinearVariety:
         """The coordinates of v, then those of a basis of H."""
         if self._system is None:
             raise ValueError("the constraint has no solution")
-        return np.array(
-            [self._space.to_coordinates(x) for x in (self._system.solution(), *self._system.kernel())]
-        )
+        return np.array([self._space.to_coordinates(x) for x in (self._system.solution(), *self._system.kernel())])
 
     def _element(self, factors: Sequence[int]) -> list[int]:
         terms = np.array([1, *factors])[:, None] * self._vectors % self._space.p

@@ -51,9 +51,7 @@ def fix_orbits(
         if choice.rule == "negation":
             yield negation(literals, transversal)
         else:
-            yield cuts(
-                literals, choice.base, ints(literals.searchsorted(choice.against)), transversal.to, lemma=True
-            )
+            yield cuts(literals, choice.base, ints(literals.searchsorted(choice.against)), transversal.to, lemma=True)
             yield Step(choice.rule, units(choice.fixed))
         yield residual.pure_literals()
         generators = transversal.stabiliser()
@@ -80,9 +78,7 @@ def _choices(
                 yield _Choice(gain, "negation", base, itself ^ 1, itself)
         elif "clausal" in rules and (c := residual.trail.clause_within(literal, label)) >= 0:
             clause = residual.formula[c]
-            yield _Choice(
-                gain, "clausal", base, clause[(label[clause] == base) & (clause != literal)], itself
-            )
+            yield _Choice(gain, "clausal", base, clause[(label[clause] == base) & (clause != literal)], itself)
         elif "cut" in rules and implied is not None:
             # w implies the base point by the cut, and the base point excludes w.
             excluded = implied[label[implied ^ 1] == base]

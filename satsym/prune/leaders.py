@@ -40,9 +40,7 @@ class Leaders:
         # The chain of a single involution already says all that there is to say.
         if len(self._generators) > 1 or len(self._structure.others) or "lex" not in rules:
             if "cut" in rules:
-                steps += cut_chain(
-                    self.literals, self._generators, self.order, self._random, budget.share(0.3)
-                )
+                steps += cut_chain(self.literals, self._generators, self.order, self._random, budget.share(0.3))
             formula = self._residual.formula
             share = budget.share(_MMC_SHARE, _MMC_TICKS_PER_GENERATOR * len(self._generators))
             if "mmc" in rules and share.left > 20 * len(formula.literals):

@@ -79,9 +79,7 @@ class _SubgroupTest:
             here, points = self._packed[x ^ negated], orbit.points
             allowed = vectors.get(orbit, range(len(points)))
             budget.spend(CALL + 25 * len(allowed))
-            same = (
-                [u for u in allowed if values[points[here ^ u] ^ negated] == values[x]] if values[x] else [0]
-            )
+            same = [u for u in allowed if values[points[here ^ u] ^ negated] == values[x]] if values[x] else [0]
             if len(same) == len(allowed):
                 continue
             non_linear.pop(orbit, None)
@@ -138,7 +136,5 @@ def walk_prefixes(
         elif allowed and not values.all():
             decision = int(literals[test.order[np.argmin(values[test.order] != 0)]])
             prefixes.extend([(*prefix, decision ^ 1), (*prefix, decision)])
-    steps = [
-        Step("mmc", literals[None, list(clause)]) for clause in clauses if len(clause) <= _LONGEST_CLAUSE
-    ]
+    steps = [Step("mmc", literals[None, list(clause)]) for clause in clauses if len(clause) <= _LONGEST_CLAUSE]
     return steps, [np.frombuffer(g, np.int32) for g, _ in uses.most_common(_USEFUL)]

@@ -16,12 +16,7 @@ _LEAST_GAIN = 4
 
 
 def fix_part(
-    residual: Residual,
-    literals: Ints,
-    structure: Structure,
-    rules: frozenset[str],
-    random: Random,
-    budget: Budget,
+    residual: Residual, literals: Ints, structure: Structure, rules: frozenset[str], random: Random, budget: Budget
 ) -> Iterator[Step]:
     """The caller applies each step as it comes."""
     least_gain = _LEAST_GAIN if "lex" in rules else 1

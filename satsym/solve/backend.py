@@ -40,9 +40,7 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
             flush()
         return None
     model = from_dimacs(solver.get_model())
-    return assignment(
-        formula.points, numbering.names[model[model < len(numbering.names)]] if numbering else model
-    )
+    return assignment(formula.points, numbering.names[model[model < len(numbering.names)]] if numbering else model)
 
 
 def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:
@@ -56,11 +54,7 @@ def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:
         return find_model(name, hard)
     numbering = Numbering(hard + soft.clauses.select(wanted))
     clauses, formula = list(numbering.formula.lists()), WCNF()
-    formula.hard, formula.soft, formula.nv = (
-        clauses[: len(hard)],
-        clauses[len(hard) :],
-        numbering.formula.variables,
-    )
+    formula.hard, formula.soft, formula.nv = (clauses[: len(hard)], clauses[len(hard) :], numbering.formula.variables)
     formula.wght = list(compress(soft.weights, wanted))
     formula.topw = sum(formula.wght) + 1
     kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2

@@ -53,9 +53,7 @@ def splitting_order(residual: Residual, pruning: Pruning) -> Ints:
     """The pruning's own order, since only its prefixes can be compared; then the busiest variables."""
     busiest = 2 * np.argsort(-residual.pressure[0::2] * residual.pressure[1::2], kind="stable")
     used = residual.pressure[busiest] + residual.pressure[busiest + 1] > 0
-    return ints(
-        np.concatenate([*(literals[leaders.order] for literals, leaders in pruning.leaders), busiest[used]])
-    )
+    return ints(np.concatenate([*(literals[leaders.order] for literals, leaders in pruning.leaders), busiest[used]]))
 
 
 def split(residual: Residual, order: Ints, tests: list[tuple[Ints, Minimality]], wanted: float) -> Split:
@@ -123,9 +121,7 @@ def _solve_here(solver: str, formula: Formula, cubes: list[Cube], jobs: int) -> 
 
         def work(_: Send) -> _Model:
             numbers = iter(partial(os.read, queue.fileno(), 4), b"")
-            return _first_model(
-                solver, formula, (cubes[int.from_bytes(number, "little")] for number in numbers)
-            )
+            return _first_model(solver, formula, (cubes[int.from_bytes(number, "little")] for number in numbers))
 
         with closing(outcomes([work] * min(jobs, len(cubes)))) as ended:
             for model, error in ended:

@@ -34,9 +34,7 @@ def models_up_to_symmetry(problem: Problem, options: Options) -> Iterator[tuple[
     if problem.soft is not None:
         raise InputError("enumeration takes no weights")
     if problem.hard.variables > problem.variables:
-        raise InputError(
-            "enumeration takes no XOR of more than 6 variables: its encoding would hide symmetry"
-        )
+        raise InputError("enumeration takes no XOR of more than 6 variables: its encoding would hide symmetry")
     return _enumerate(problem, options)
 
 
@@ -49,9 +47,7 @@ def _enumerate(problem: Problem, options: Options) -> Iterator[tuple[list[int], 
     budget, tests = budget_for(len(formula.literals), 2 * options.effort), []
     for part in detect(formula, frozen, budget.share(0.5)).parts:
         if budget:
-            leaders = Leaders(
-                residual, part.literals, Structure.of(part.dense(), budget.share(0.3)), random, budget
-            )
+            leaders = Leaders(residual, part.literals, Structure.of(part.dense(), budget.share(0.3)), random, budget)
             leaders.prune(LEADER_RULES, ledger, budget.share(0.5))
             tests.append((part.literals, leaders.minimality(budget)))
     forms, seen = CanonicalForms(formula, frozen), set()
@@ -67,9 +63,7 @@ def _enumerate(problem: Problem, options: Options) -> Iterator[tuple[list[int], 
             values[from_dimacs(model)] = 1
             each = budget_for(0, options.effort).share(1, _TICKS_PER_MODEL)
             cuts = ((literals, test.violation(values[literals], each)) for literals, test in tests)
-            if clause := next(
-                (to_dimacs(literals[ints(cut.clause)]).tolist() for literals, cut in cuts if cut), None
-            ):
+            if clause := next((to_dimacs(literals[ints(cut.clause)]).tolist() for literals, cut in cuts if cut), None):
                 session.add_clause(clause)
                 continue
             session.add_clause([-x for x in model])

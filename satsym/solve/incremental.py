@@ -221,9 +221,7 @@ class Solver:
             return session.solve(assumed)
         if self._interrupted:
             return None
-        return session.solve(
-            assumed, {"conf_budget": -1} | limits if self._probes else limits, expect_interrupt
-        )
+        return session.solve(assumed, {"conf_budget": -1} | limits if self._probes else limits, expect_interrupt)
 
     def _too_small(self, limits: Limits) -> bool:
         """Whether the caller's budgets leave no room to find out that a call is hard."""
@@ -238,9 +236,7 @@ class Solver:
         return self._plain
 
     def _clauses(self) -> Formula:
-        return Formula.of_clauses(
-            self._top, from_dimacs(np.array(self._literals)), offsets(np.array(self._sizes))
-        )
+        return Formula.of_clauses(self._top, from_dimacs(np.array(self._literals)), offsets(np.array(self._sizes)))
 
     def _prune(self, assumed: list[int]) -> None:
         """Waiting twice as long each time keeps the cost of detection below that of the search."""
@@ -282,9 +278,7 @@ class Solver:
         self._settle()
         # The solver says at once if it has no such budget.
         getattr(self._plain.solver, method)(-1)
-        self._limits = (
-            self._limits | {method: budget} if budget > 0 or (budget == 0 and self._fragile) else {}
-        )
+        self._limits = self._limits | {method: budget} if budget > 0 or (budget == 0 and self._fragile) else {}
 
     def conf_budget(self, budget: int = -1) -> None:
         self._set_limit("conf_budget", budget)
@@ -319,9 +313,7 @@ class Solver:
         consistent, implied = session.solver.propagate(session.inner(assumed), phase_saving)
         return consistent, session.outer(implied)
 
-    def enum_models(
-        self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()
-    ) -> Iterator[list[int]]:
+    def enum_models(self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()) -> Iterator[list[int]]:
         """Every model, as in PySAT. For one model of each orbit, use `satsym.enumerate_orbits`."""
         assumed, shown = list(assumptions), list(projection)
         if min(shown, default=1) <= 0 or len(set(shown)) != len(shown):

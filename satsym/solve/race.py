@@ -18,10 +18,7 @@ Copy = tuple[socket.socket, BinaryIO]
 
 
 def outcomes(
-    jobs: Sequence[Job],
-    time_limit: float | None = None,
-    listen: Send = lambda _: None,
-    copy: Copy | None = None,
+    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
 ) -> Generator[tuple[Any, Exception | None], None, None]:
     """Each job's result or error as it comes, until the time limit. Closing the generator stops the others.
 
@@ -39,7 +36,7 @@ def outcomes(
             selector.register(copy[0], selectors.EVENT_READ)
         while running and (left := deadline - time.monotonic()) > 0:
             for key, _ in selector.select(min(left, _TICK)):
-                kind, body = key.data.receive() if key.data else (None, None)
+                kind, body = key.data.receive() if key.data else ("", "")
                 # A job has written all its data by the time it sends its result.
                 while copy and _copy(*copy) and kind == "result":
                     pass
@@ -55,10 +52,7 @@ def outcomes(
 
 
 def race(
-    jobs: Sequence[Job],
-    time_limit: float | None = None,
-    listen: Send = lambda _: None,
-    copy: Copy | None = None,
+    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
 ) -> Any:
     """The first result, or None at the time limit. A job that fails does not end the race, unless all do."""
     errors = []

@@ -96,10 +96,7 @@ def solve(
         if proof_path is not None:
             target = stack.enter_context(atomic_output(proof_path))
             near, far = map(stack.enter_context, socket.socketpair())
-            proof, copy = (
-                stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False)),
-                (near, target),
-            )
+            proof, copy = (stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False)), (near, target))
         answer = race([partial(_start, task, proof)], time_limit, relay, copy) or answer
         if answer.satisfiable is not False:
             raise _NoRefutationError
@@ -135,17 +132,16 @@ def _start(task: Task, proof: BinaryIO | None, send: Send) -> Answer:
 
 
 def _first(jobs: list[Job], send: Send) -> Answer:
-    answer: Answer = jobs[0](send) if len(jobs) == 1 else race(jobs, listen=lambda news: news and send(news))
+    def relay(news: Any) -> None:
+        if news is not None:
+            send(news)
+
+    answer: Answer = jobs[0](send) if len(jobs) == 1 else race(jobs, listen=relay)
     return answer
 
 
 def _solve(
-    problem: Problem,
-    pruning: Pruning,
-    solver: str,
-    conquer: Conquer | None,
-    watch: Stopwatch,
-    proof: BinaryIO | None,
+    problem: Problem, pruning: Pruning, solver: str, conquer: Conquer | None, watch: Stopwatch, proof: BinaryIO | None
 ) -> Answer:
     pruned = len(pruning.added) > 0
     if conquer:
@@ -153,11 +149,7 @@ def _solve(
     else:
         with watch.stage("solve"):
             formula = reduce(add, as_cnf(problem, pruning.added))
-            true = (
-                find_optimum(solver, formula, problem.soft)
-                if problem.soft
-                else find_model(solver, formula, proof)
-            )
+            true = find_optimum(solver, formula, problem.soft) if problem.soft else find_model(solver, formula, proof)
     watch.note("solve", f"{solver}, on the {'pruned' if pruned else 'plain'} formula")
     if true is None:
         if proof:
@@ -167,6 +159,4 @@ def _solve(
         if not problem.is_satisfied_by(true):
             raise SolverError(f"the model from {solver} does not satisfy the input")
         watch.note("check", "the model satisfies the input")
-    return Answer(
-        True, watch.statistics, solver, pruned, problem.cost(true), true[2 : problem.constraints.points : 2]
-    )
+    return Answer(True, watch.statistics, solver, pruned, problem.cost(true), true[2 : problem.constraints.points : 2])

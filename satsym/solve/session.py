@@ -3,6 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from satsym.formula.formula import Formula
@@ -18,7 +19,7 @@ class Session:
     def __init__(self, name: str, arguments: dict[str, Any]) -> None:
         from pysat.solvers import Solver
 
-        self._new = lambda: Solver(name=name, **arguments)
+        self._new = partial(Solver, name=name, **arguments)
         self.wrapper = self._new()
         self.solver = self.wrapper.solver
         self.one_shot = name == ONE_SHOT

@@ -80,11 +80,7 @@ def test_normal_form_vectors_and_linearity(p):
         normal = [{g[a] for g in members if g[a] in allowed.get(a, g)} for a in range(group.degree)]
         assert group.normal_form(allowed) == normal
         vectors = [
-            {
-                orbit.coordinates(g[orbit.origin])
-                for g in members
-                if all(g[a] in normal[a] for a in orbit.points)
-            }
+            {orbit.coordinates(g[orbit.origin]) for g in members if all(g[a] in normal[a] for a in orbit.points)}
             for orbit in group.orbits
         ]
         assert group.vectors(allowed) == vectors
@@ -127,9 +123,7 @@ def random_formula(rng, members, depth):
         formula, models = atomic(a, images), {g for g in members if g[a] in images}
     else:
         (left, some), (right, others) = (random_formula(rng, members, rng.randrange(depth)) for _ in range(2))
-        formula, models = (
-            (left & right, some & others) if rng.random() < 0.6 else (left | right, some | others)
-        )
+        formula, models = (left & right, some & others) if rng.random() < 0.6 else (left | right, some | others)
     return (~formula, set(members) - models) if rng.random() < 0.3 else (formula, models)
 
 

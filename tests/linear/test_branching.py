@@ -6,13 +6,7 @@ from random import Random
 import pytest
 from listing import satisfies
 
-from satsym.linear import (
-    GaveUpError,
-    atomic,
-    reduce_to_2_constraint,
-    reduce_to_k_constraint,
-    solve_group_constraint,
-)
+from satsym.linear import GaveUpError, atomic, reduce_to_2_constraint, reduce_to_k_constraint, solve_group_constraint
 
 
 @pytest.mark.parametrize(
@@ -30,9 +24,7 @@ def test_reductions_keep_1_satisfiability(reduction, p, k, cardinality):
     rng, outcomes = Random(0), set()
     for _ in range(25):
         clauses = [rng.sample(range(8), k) for _ in range(rng.randint(2, 8))]
-        expected = any(
-            all(sum(values[x] for x in c) == 1 for c in clauses) for values in product((0, 1), repeat=8)
-        )
+        expected = any(all(sum(values[x] for x in c) == 1 for c in clauses) for values in product((0, 1), repeat=8))
         generators, allowed = reduction(clauses, p)
         assert max(map(len, allowed.values())) == cardinality
         g = solve_group_constraint(generators, allowed)

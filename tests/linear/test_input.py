@@ -83,9 +83,7 @@ def is_elementary_abelian(maps):
     if any(len(set(g)) < len(g) for g in maps):
         return False
     orders = {len(elements([g])) for g in maps} - {1}
-    return orders in (set(), {2}, {3}, {5}) and all(
-        compose(g, h) == compose(h, g) for g in maps for h in maps
-    )
+    return orders in (set(), {2}, {3}, {5}) and all(compose(g, h) == compose(h, g) for g in maps for h in maps)
 
 
 def test_exactly_the_elementary_abelian_groups_are_accepted():

@@ -54,9 +54,7 @@ def _candidates(formula: Formula, guess: Flags) -> Iterator[list[int]]:
     inputs = np.bincount(incidence >> 32, minlength=len(inner))
     # The sum of the inputs' scrambled numbers names the set; a collision only makes a guess fail.
     name = np.zeros(len(inner), np.uint64)
-    np.add.at(
-        name, incidence >> 32, ((incidence & 0xFFFFFFFF).astype(np.uint64) + np.uint64(0x9E3779B9)) ** 5
-    )
+    np.add.at(name, incidence >> 32, ((incidence & 0xFFFFFFFF).astype(np.uint64) + np.uint64(0x9E3779B9)) ** 5)
     wanted = np.flatnonzero(inputs[component] >= _LEAST_INPUTS)
     # Large blocks hide the most symmetry, so they get the budget first.
     for members in sorted(classes(name[component[wanted]]), key=len, reverse=True):
@@ -67,9 +65,7 @@ def _with_direct_pairs(census: Census, clauses: list[int], guess: Flags) -> Form
     """The clauses, and the binary ones between their inputs: the leaves of a tree need no auxiliary variable."""
     block = census.formula.take(ints(clauses))
     boundary = np.unique(block.literals[~guess[block.literals]])
-    numbers, counts = np.unique(
-        np.concatenate([census.index.of(x) for x in boundary.tolist()]), return_counts=True
-    )
+    numbers, counts = np.unique(np.concatenate([census.index.of(x) for x in boundary.tolist()]), return_counts=True)
     direct = census.formula.take(numbers[counts == 2])
     return block + direct.select((direct.sizes == 2) & (direct.bounds == 1))
 

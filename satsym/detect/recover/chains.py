@@ -22,9 +22,7 @@ def join_chains(formula: Formula, auxiliary: Flags) -> Formula:
     once = auxiliary & (formula.occurrences == 1) & (formula.bounds[owner] == 1)
     links = 2 * np.flatnonzero(once[0::2] & once[1::2])
     tree = sparse_orbits([Permutation(owner[links], owner[links + 1])], len(formula))
-    is_tree = np.bincount(tree, minlength=len(tree)) == 1 + np.bincount(
-        tree[owner[links]], minlength=len(tree)
-    )
+    is_tree = np.bincount(tree, minlength=len(tree)) == 1 + np.bincount(tree[owner[links]], minlength=len(tree))
     resolved = np.zeros(formula.points, np.bool_)
     resolved[links] = resolved[links + 1] = is_tree[tree[owner[links]]]
     target = np.where(is_tree[tree], tree, np.arange(len(formula)))

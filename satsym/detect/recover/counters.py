@@ -84,11 +84,7 @@ class _Parser:
                 self.budget.spend(CALL * (4 - 3 * len(new)))
 
     def users(self, counter: _Counter) -> set[int]:
-        return (
-            {c for output in counter.outputs for c in self.clauses_of(output ^ 1)}
-            if counter.children
-            else set()
-        )
+        return {c for output in counter.outputs for c in self.clauses_of(output ^ 1)} if counter.children else set()
 
     def parents(self, counter: _Counter) -> list[_Counter]:
         """Join the counter to its sibling. If that is not parsed yet, it will come here itself."""
@@ -97,9 +93,7 @@ class _Parser:
         candidates = sorted({x ^ 1 for x in longest} - counter.outputs.keys()) if len(longest) <= 3 else []
         # Where an input has been fixed, the outputs are only copied.
         siblings = [_Counter(0, {})] if len(longest) == 2 else []
-        siblings += [_Counter(1, {x: 1}) for x in candidates] + [
-            self.owner[x] for x in candidates if x in self.owner
-        ]
+        siblings += [_Counter(1, {x: 1}) for x in candidates] + [self.owner[x] for x in candidates if x in self.owner]
         merged = (self.merge(counter, sibling, users | self.users(sibling)) for sibling in siblings)
         return [parent for parent in merged if parent]
 
@@ -131,11 +125,7 @@ class _Parser:
             return None
         for head, ways in sums.items():
             threshold = sum(next(iter(ways)))
-            if (
-                head is None
-                or any(i + j != threshold for i, j in ways)
-                or not _ways(left, right, threshold) <= ways
-            ):
+            if head is None or any(i + j != threshold for i, j in ways) or not _ways(left, right, threshold) <= ways:
                 return None
             parent.outputs[head] = threshold
         # Clauses can form a circle, which a tree that outgrows the formula has run round.
@@ -150,7 +140,7 @@ class _Parser:
         if any(len(self.literals_of(c)) != 1 for c in goals):
             return None
         forbidden = min([root.forbidden, *(root.outputs[self.literals_of(c)[0] ^ 1] for c in goals)])
-        inputs, outputs, clauses, nodes = [], [], goals, [root]
+        inputs, outputs, clauses, nodes = list[int](), list[int](), goals, [root]
         for node in nodes:
             (outputs if node.children else inputs).extend(node.outputs)
             clauses |= node.clauses
