@@ -68,12 +68,12 @@ def orbit(literals, generators):
     return found
 
 
-def elements(generators, variables):
-    """The whole group."""
+def elements(generators, variables, limit=10**9):
+    """The whole group, or more than `limit` of its elements."""
     first = tuple(range(1, variables + 1))
     found, pending = {first}, [first]
     for member in pending:
-        for g in generators:
+        for g in generators if len(found) <= limit else ():
             if (image := tuple(g.get(x, x) for x in member)) not in found:
                 found.add(image)
                 pending.append(image)

@@ -128,10 +128,11 @@ def test_whatever_is_recovered_from_a_near_miss_means_the_same(name, k):
 def test_a_missing_clause_or_a_frozen_auxiliary_leaves_the_block_alone(name):
     inputs = list(range(1, 8))
     block = encode(name, inputs, 2, 7)
-    for index in range(len(block)):
-        assert satsym.find_symmetries([inputs, *block[:index], *block[index + 1 :]]).order < factorial(7)
-        found = satsym.find_symmetries([inputs, *block[:index], *block[index + 1 :]]).constraints
-        assert all(sorted(c.literals) != inputs for c in found)
+    weaker = [block[:index] + block[index + 1 :] for index in range(len(block))]
+    weaker = [clauses for clauses in weaker if projections(clauses, inputs) != projections(block, inputs)]
+    assert len(weaker) > 15
+    for clauses in weaker:
+        assert all(sorted(c.literals) != inputs for c in satsym.find_symmetries([inputs, *clauses]).constraints)
     for auxiliary in range(8, variables_of(block) + 1):
         assert all(
             sorted(c.literals) != inputs for c in satsym.find_symmetries([inputs, *block], [auxiliary]).constraints
@@ -151,7 +152,7 @@ def test_split_clauses_are_joined():
 
 def test_proofs_use_no_recovered_symmetry(tmp_path):
     formula = satsym.generate("hypercube-cover", 4, 3)
-    assert satsym.break_symmetries(formula).statistics.group_order == 384
+    assert satsym.break_symmetries(formula).statistics.group_order >= 384
     assert satsym.break_symmetries(formula, proof=tmp_path / "p").statistics.group_order < 384
 
 

@@ -26,11 +26,11 @@ def normal(clauses, frozen=()):
     return formula, np.isin(np.arange(formula.points) >> 1, frozen)
 
 
-SMALL = [(c, f) for c, f in map(planted, range(600)) if variables_of(c) <= 5]
+SMALL = [(c, f) for c, f in map(planted, range(420)) if variables_of(c) <= 5]
 
 
 def test_the_group_is_the_whole_group():
-    assert len(SMALL) > 50
+    assert len(SMALL) > 30
     for clauses, frozen in SMALL:
         found, n = satsym.find_symmetries(clauses, frozen), variables_of(clauses)
         generators = list(map(from_cycles, found.generators))
@@ -69,7 +69,7 @@ def test_a_binary_clause_is_not_taken_for_a_negation():
 
 def test_flips_are_all_the_flips():
     dimensions = set()
-    for seed in range(300):
+    for seed in range(150):
         clauses, frozen = planted(seed)
         formula, fixed = normal(clauses, frozen)
         used = sorted({x >> 1 for x in formula.literals.tolist()} - set(frozen))

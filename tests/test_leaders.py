@@ -48,7 +48,7 @@ def groups(seeds):
         generators = planted_with_generators(seed)[1]
         n = variables_of(generators)
         if 0 < n <= 8 and len({abs(x) for g in generators for x in g if g[x] != x}) == n:
-            group = elements(generators, n)
+            group = elements(generators, n, 400)
             if len(group) <= 400 and all(any(x != y for x, y in g.items()) for g in generators):
                 yield n, generators, group
 

@@ -87,7 +87,7 @@ def test_a_hard_call_is_pruned_and_frozen_variables_keep_that_alive(name):
         first = solver.pruning
         solver.add_clause([-501, 500])
         assert (solver.solve([501, 502]), solver.get_core()) == (False, [501])
-        assert solver.solve([240, -1]) and {240, -1} <= set(solver.get_model())
+        assert solver.solve([240, -1, -500]) and {240, -1} <= set(solver.get_model())
         assert solver.solve([500]) is False
         assert solver.pruning is first and first.group_order > 10**24
         assert solver.accum_stats()["conflicts"] >= 2000

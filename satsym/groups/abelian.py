@@ -37,7 +37,7 @@ def normal_subgroup(generators: Ints, random: Random, budget: Budget, trials: in
     for g in samples:
         budget.spend(60 * CALL + 8 * len(g))
         t = involution_of(g)
-        if not budget or t is None or not commute(np.array([conjugate(t, h) for h in samples]), t).all():
+        if not budget or t is None or not commute(np.array([conjugate(t, h) for h in samples[:12]]), t).all():
             continue
         closure, pending = basis, [t]
         while pending and budget.spend(100 * CALL + 4 * closure.size):

@@ -5,14 +5,18 @@ Involutions s1, ..., s(n-1) in which neighbours have a product of order 3 and al
 nothing of how the literals hang on the objects, so signs and dependent variables come along by themselves.
 """
 
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from satsym.arrays import Ints, ints
 from satsym.budget import CALL, Budget
 from satsym.groups.permutation import conjugate, identity
+
+_LARGEST_SIFTED = 32
+"""Dividing out takes all swaps, not only adjacent ones. Detection gives larger groups sparse generators anyway."""
 
 
 @dataclass(frozen=True)
@@ -43,25 +47,23 @@ class SymmetricGroup:
 
 def find_symmetric_groups(generators: Ints, budget: Budget) -> tuple[list[SymmetricGroup], Ints]:
     """Symmetric groups, largest first, and the generators that are not needed for them."""
-    elements = [_Element.of(g) for g in generators]
+    pool, found = [_Element.of(g) for g in generators], []
     budget.spend(generators.size // 2 + 8 * CALL * len(generators))
-    # The swaps of one symmetric group are conjugate, so they move equally many points.
-    by_support: defaultdict[int, list[_Element]] = defaultdict(list)
-    others: list[_Element] = []
-    for g in sorted(elements, key=lambda g: len(g.support)):
-        is_swap = np.array_equal(g.images[g.images[g.support]], g.support)
-        (by_support[len(g.support)] if is_swap else others).append(g)
-    found = []
-    for candidates in sorted(by_support.values(), key=len, reverse=True):
-        while candidates and budget:
-            path, before = _Path(candidates.pop(0), budget), -1
-            while before != len(candidates):
-                before = len(candidates)
-                candidates[:] = [c for c in candidates if not path.absorb(c)]
-            path.close_under(others)
-            found.append(SymmetricGroup(np.array([swap.images for swap in path.swaps])))
-    unused = [g.images for group in (others, *by_support.values()) for g in group]
-    return sorted(found, key=lambda group: -group.degree), ints(unused).reshape(-1, generators.shape[1])
+    while budget and (involutions := [g for g in pool if g.is_involution]):
+        # The swaps of one group are conjugate, so they move equally many points. Many such come first.
+        alike = Counter(len(g.support) for g in involutions)
+        first = min(involutions, key=lambda g: (-(alike[len(g.support)] // 8), len(g.support)))
+        budget.spend(2 * CALL + 100 * len(pool))
+        pool.remove(first)
+        path, before = _Path(first, budget), -1
+        while before != len(pool):
+            before = len(pool)
+            pool = [c for c in pool if not path.absorb(c)]
+        path.close_under(pool)
+        pool = path.divided_out_of(pool)
+        found.append(SymmetricGroup(np.array([swap.images for swap in path.swaps])))
+    unused = ints([g.images for g in pool]).reshape(-1, generators.shape[1])
+    return sorted(found, key=lambda group: -group.degree), unused
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +72,13 @@ class _Element:
     support: Ints
     mask: int
     """The support as a bit set: most pairs are seen to commute by this alone."""
+    is_involution: bool
 
     @staticmethod
     def of(g: Ints) -> "_Element":
         moving = g != identity(len(g))
-        return _Element(g, ints(np.flatnonzero(moving)), int.from_bytes(np.packbits(moving).tobytes()))
+        support, mask = ints(np.flatnonzero(moving)), int.from_bytes(np.packbits(moving).tobytes())
+        return _Element(g, support, mask, mask > 0 and np.array_equal(g[g[support]], support))
 
 
 class _Path:
@@ -98,7 +102,8 @@ class _Path:
 
     def absorb(self, c: _Element) -> bool:
         """Lengthen the path if c swaps one of its objects with a new one."""
-        if not (c.mask & self._mask and self._budget):
+        alike = c.is_involution and len(c.support) == len(self.swaps[0].support)
+        if not (alike and c.mask & self._mask and self._budget):
             return False
         swaps, clashes = self.swaps, self._clashes(self.swaps, c)
         if clashes in ([0], [len(swaps) - 1]):
@@ -119,12 +124,38 @@ class _Path:
 
     def close_under(self, generators: list[_Element]) -> None:
         """Absorb conjugates of the swaps: a long cycle and one swap then give all the others."""
-        pending = [self.swaps[0], self.swaps[-1]][: len(self.swaps)]
-        while pending and self._budget:
-            end = pending.pop()
-            for i in self._clashes(generators, end):
-                if self._budget and self.absorb(swap := self._conjugate(end, generators[i])):
-                    pending.append(swap)
+        grown = True
+        while grown:
+            grown = False
+            for swap in self.swaps if len(self.swaps) <= 6 else self.swaps[:3] + self.swaps[-3:]:
+                for i in self._clashes(generators, swap) if self._budget else ():
+                    grown |= self.absorb(self._conjugate(swap, generators[i]))
+
+    def divided_out_of(self, generators: list[_Element]) -> list[_Element]:
+        """Each generator that only permutes the objects, without that permutation. Often nothing is left of it."""
+        swaps = self.swaps
+        if not 1 < len(swaps) < _LARGEST_SIFTED or not self._budget:
+            return generators
+        clashing = {i for swap in swaps for i in self._clashes(generators, swap)}
+        objects = {}
+        for a, swap in enumerate(swaps if clashing else ()):
+            for b in range(a + 1, len(swaps) + 1):
+                objects[swap.images.tobytes()] = {a, b}
+                swap = self._conjugate(swap, swaps[min(b, len(swaps) - 1)])
+        rest = generators.copy()
+        for i in clashing if self._budget else ():
+            g = rest[i].images
+            pairs = [objects.get(self._conjugate(swap, rest[i]).images.tobytes(), set()) for swap in swaps]
+            if all(pairs):
+                inner = [min(p & q) for p, q in pairwise(pairs)]
+                image = [min(pairs[0] - {inner[0]}), *inner, min(pairs[-1] - {inner[-1]})]
+                for end in range(len(swaps), 0, -1):
+                    for k in range(end):
+                        if image[k] > image[k + 1]:
+                            image[k], image[k + 1], g = image[k + 1], image[k], g[swaps[k].images]
+                self._budget.spend(len(swaps) ** 2 * (CALL + len(g)) // 4)
+                rest[i] = _Element.of(g)
+        return [g for g in rest if g.mask]
 
 
 def _fits(swaps: list[_Element], i: int) -> bool:

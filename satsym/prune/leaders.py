@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from random import Random
 
+import numpy as np
+
 from satsym import _native
 from satsym.arrays import Ints
 from satsym.budget import CALL, Budget
@@ -18,7 +20,7 @@ from satsym.prune.step import Step
 
 _LONGEST_CHAIN = 50
 _MMC_SHARE = 0.15
-_MMC_TICKS_PER_GENERATOR = 4e5
+_MMC_TICKS_PER_GENERATOR = 3e6
 
 
 class Leaders:
@@ -42,7 +44,9 @@ class Leaders:
             if "cut" in rules:
                 steps += cut_chain(self.literals, self._generators, self.order, self._random, budget.share(0.3))
             formula = self._residual.formula
-            share = budget.share(_MMC_SHARE, _MMC_TICKS_PER_GENERATOR * len(self._generators))
+            # A part that is a small corner of the formula gets little.
+            weight = min(1, len(self.literals) / (1 + np.count_nonzero(formula.occurrences)))
+            share = budget.share(_MMC_SHARE, weight * _MMC_TICKS_PER_GENERATOR * len(self._generators))
             if "mmc" in rules and share.left > 20 * len(formula.literals):
                 share.spend(4 * len(formula.literals))
                 trail = _native.Propagator(formula + clauses_of(steps, ledger.variables))

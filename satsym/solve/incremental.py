@@ -71,9 +71,9 @@ class Solver:
         """The literals on which the pruned solver may not be told or asked anything."""
         self._may_prune = strategy != "none" and not arguments.get("with_proof")
         self._patience = prune_after
-        self._probes = self._name != "lingeling" and not self._plain.one_shot
-        # CaDiCaL and Lingeling abort if a model or core is asked for after anything else.
-        self._fragile = self._name.startswith(("cadical", "lingeling"))
+        self._probes = not self._plain.one_shot
+        # CaDiCaL aborts if a model or core is asked for after anything else.
+        self._fragile = self._name.startswith("cadical")
         self._literals, self._sizes = array("i"), array("i")
         self._at_most: list[tuple[list[int], int]] = []
         self._encoded = 0

@@ -36,7 +36,8 @@ def outcomes(
             selector.register(copy[0], selectors.EVENT_READ)
         while running and (left := deadline - time.monotonic()) > 0:
             for key, _ in selector.select(min(left, _TICK)):
-                kind, body = key.data.receive() if key.data else ("", "")
+                message: tuple[str, Any] = key.data.receive() if key.data else ("", None)
+                kind, body = message
                 # A job has written all its data by the time it sends its result.
                 while copy and _copy(*copy) and kind == "result":
                     pass

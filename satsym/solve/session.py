@@ -22,7 +22,7 @@ class Session:
         self._new = partial(Solver, name=name, **arguments)
         self.wrapper = self._new()
         self.solver = self.wrapper.solver
-        self.one_shot = name == ONE_SHOT
+        self.one_shot = name in ONE_SHOT
         self._clauses: list[list[int]] = []
         self._assumed: list[int] = []
         self._inner: dict[int, int] | None = None

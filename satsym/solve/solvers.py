@@ -4,8 +4,8 @@ from satsym.errors import SolverError
 
 DEFAULT = "kissat404"
 DEFAULT_WITH_PROOF = "cadical195"
-ONE_SHOT = "kissat404"
-"""It ignores assumptions and aborts the process when it is used twice."""
+ONE_SHOT = frozenset({"kissat404", "lingeling"})
+"""Kissat ignores assumptions and aborts when it is used twice; Lingeling aborts on a variable that it eliminated."""
 
 _PORTFOLIO = (DEFAULT, "cadical195", "glucose42", "maplechrono", "cadical300", "mergesat3")
 _MAXSAT_PORTFOLIO = ("glucose3", "cadical195", "glucose42", "minisat22")
@@ -25,8 +25,8 @@ PROOF_LOGGERS = {
 
 def portfolio(named: list[str], *, proof: bool, maxsat: bool) -> list[str]:
     """Solvers in order of preference: the named ones alone, if there are any."""
-    if maxsat and ONE_SHOT in named:
-        raise SolverError(f"MaxSAT needs an incremental solver, which {ONE_SHOT} is not")
+    if maxsat and (unfit := ONE_SHOT.intersection(named)):
+        raise SolverError(f"MaxSAT needs an incremental solver, which {min(unfit)} is not")
     return named or list([DEFAULT_WITH_PROOF] if proof else _MAXSAT_PORTFOLIO if maxsat else _PORTFOLIO)
 
 

@@ -11,7 +11,7 @@ from satsym.groups.permutation import Permutation, sparse_orbits
 def is_mostly_links(census: Census) -> bool:
     """Any formula has a few such variables. Only many of them are worth a rewrite."""
     once = census.counts == 1
-    return bool(4 * np.count_nonzero(once[0::2] & once[1::2]) > np.count_nonzero(census.counts))
+    return bool(6 * np.count_nonzero(once[0::2] & once[1::2]) > np.count_nonzero(census.counts))
 
 
 def join_chains(formula: Formula, auxiliary: Flags) -> Formula:

@@ -71,17 +71,22 @@ class _Parser:
                 continue
             # Signs are arbitrary, so a few clauses can have two readings. The wrong one soon leads nowhere.
             readings = [self.merge(_Counter(1, {p: 1}), _Counter(1, {q: 1}), clauses)]
+            blocks = []
             while readings and self.budget:
                 if (counter := readings.pop()) is None:
                     continue
                 if block := self.finish(counter):
-                    yield block
-                    break
+                    blocks.append(block)
+                    continue
                 parents = self.parents(counter)
                 readings += parents
                 new = {c for parent in parents for c in parent.clauses} - self.explained
                 self.explained |= new
                 self.budget.spend(CALL * (4 - 3 * len(new)))
+            # An input that occurs nowhere else can also be read as an output, of a smaller constraint.
+            if best := max(blocks, key=lambda block: len(block.inputs), default=None):
+                self.claimed |= best.clauses
+                yield best
 
     def users(self, counter: _Counter) -> set[int]:
         return {c for output in counter.outputs for c in self.clauses_of(output ^ 1)} if counter.children else set()
@@ -145,8 +150,9 @@ class _Parser:
             (outputs if node.children else inputs).extend(node.outputs)
             clauses |= node.clauses
             nodes += node.children
-        # An output may only copy an input, as the first of a sequential counter does.
-        for k, literal in enumerate(inputs):
+        is_chain = all(min(child.size for child in node.children) <= 1 for node in nodes if node.children)
+        # What passed for an input may only be a copy of one, as the first output of a sequential counter is.
+        for k, literal in list(enumerate(inputs))[-2 if is_chain else 0 :]:
             sources = self.clauses_of(literal)
             is_copy = self.auxiliary[literal] and len(sources) == 1 and len(self.literals_of(sources[0])) == 2
             if is_copy and sources[0] not in clauses and clauses.issuperset(self.clauses_of(literal ^ 1)):
@@ -156,8 +162,6 @@ class _Parser:
         distinct = len({x >> 1 for x in inputs + outputs}) == len(inputs) + len(outputs)
         if forbidden > root.size or root.size < 3 or not distinct or not self.claimed.isdisjoint(clauses):
             return None
-        self.claimed |= clauses
-        is_chain = all(min(child.size for child in node.children) <= 1 for node in nodes if node.children)
         return Block(inputs, forbidden - 1, clauses, "sequential counter" if is_chain else "totalizer")
 
 
