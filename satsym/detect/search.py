@@ -106,7 +106,7 @@ def _nauty(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
     for images in generators:
         report(np.array(images))
     if not exponent:
-        return int(round(mantissa, 0))
+        return round(float(mantissa))
     # nauty has rounded the order. A stabiliser chain gives a divisor of it, and so the order if the two agree.
     order = order_of(ints(generators)[:, : graph.literals], Random(0), budget)
     return order if math.isclose(math.log10(order), math.log10(mantissa) + exponent, abs_tol=0.1) else None

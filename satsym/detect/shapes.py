@@ -18,7 +18,7 @@ from satsym.linear.space import VectorSpace
 def name_shapes(structure: Structure, budget: Budget) -> list[str]:
     groups = [group for group in structure.symmetric if group.degree > 2]
     names, named = [], set()
-    translations = normal_subgroup(structure.generators(), Random(0), budget, trials=150) if groups else None
+    translations = normal_subgroup(structure.generators(), Random(0), budget, trials=100) if groups else None
     for i, group in enumerate(groups):
         if translations is not None and (name := _cube(group, translations)):
             names.append(name)

@@ -14,6 +14,7 @@ from satsym.arrays import Ints
 from satsym.budget import CALL, Budget
 from satsym.groups.permutation import identity, inverse, moved
 
+_SLOTS = 14
 _SAMPLES = 10
 """Random elements that stand for a stabiliser, beside the generators that lie in it."""
 
@@ -21,11 +22,11 @@ _SAMPLES = 10
 def random_elements(generators: Ints, random: Random, budget: Budget) -> Iterator[Ints]:
     """Nearly uniform elements, by product replacement (Celler et al.) with an accumulator."""
     size = generators.shape[1]
-    slots = [identity(size) for _ in range(8)]
-    for i, g in enumerate(generators):
-        for k in {i % len(slots), *random.sample(range(len(slots)), 2)}:
-            slots[k] = g.take(slots[k])
-    budget.spend((3 * len(generators) + 100) * (CALL + size // 4))
+    # A random subproduct lies outside any one proper subgroup with probability 1/2 or more.
+    slots = [identity(size) for _ in range(_SLOTS)]
+    for g in generators:
+        slots = [g.take(slot) if random.getrandbits(1) else slot for slot in slots]
+    budget.spend((_SLOTS // 2 * len(generators) + 100) * (CALL + size // 4))
     product = identity(size)
     for step in range(2**62):
         i, j = random.sample(range(len(slots)), 2)

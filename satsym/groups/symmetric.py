@@ -58,7 +58,9 @@ def find_symmetric_groups(generators: Ints, budget: Budget) -> tuple[list[Symmet
         path, before = _Path(first, budget), -1
         while before != len(pool):
             before = len(pool)
-            pool = [c for c in pool if not path.absorb(c)]
+            # Forwards and then backwards, since a path that starts in the middle of a run grows both ways.
+            for _ in range(2):
+                pool = [c for c in pool if not path.absorb(c)][::-1]
         path.close_under(pool)
         pool = path.divided_out_of(pool)
         found.append(SymmetricGroup(np.array([swap.images for swap in path.swaps])))
