@@ -31,7 +31,7 @@ def order_in_words(order: int, complete: bool) -> str:
     """Orders overflow a float, and even the digits that Python will print.
 
     >>> order_in_words(720, True), order_in_words(2**50001, False)
-    ('720', 'at least 6.322e15051')
+    ('720', 'at least 6.321e15051')
     """
     text = str(order) if order < 10**18 else f"{10 ** (math.log10(order) % 1):.3f}e{int(math.log10(order))}"
     return text if complete else f"at least {text}"

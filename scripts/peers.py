@@ -3,11 +3,16 @@
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
-from satsym.experiments.trial import Tool
+from satsym.experiments.measure import Usage, measure
+from satsym.experiments.trial import SATSYM, Tool
 
 KISSAT = Tool("kissat", ("kissat", "-q", "{in}"))
 DSR_TRIM = Tool("dsr-trim", ("dsr-trim", "{in}", "{out}"))
+BREAK = Tool("satsym", (*SATSYM, "break", "{in}", "-o", "{out}"))
+BREAK_WITH_PROOF = Tool("satsym with proof", (*BREAK.command, "--proof", "{out}.dsr"))
+KISSAT_WITH_PROOF = Tool("kissat", ("kissat", "-q", "--no-binary", "{in}", "{in}.drat"))
 PEERS = {
     tool.name: tool
     for tool in (
@@ -27,6 +32,12 @@ def available(tools: Iterable[Tool]) -> list[Tool]:
         else:
             print(f"missing: {tool.command[0]} is not on PATH, so {tool.name} is left out", file=sys.stderr)
     return found
+
+
+def run(command: Sequence[object], folder: Path, seconds: float = 120, repeats: int = 1) -> Usage:
+    """The median by CPU time, under caps on time and memory."""
+    usages = [measure([*map(str, command)], seconds, 8192, folder / "log") for _ in range(repeats)]
+    return sorted(usages, key=lambda usage: usage.seconds)[repeats // 2]
 
 
 def table(head: Sequence[str], body: Iterable[Sequence[object]]) -> None:

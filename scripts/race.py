@@ -1,4 +1,4 @@
-"""Race satsym, satsuma and BreakID in front of the same Kissat, and judge the targets.
+"""Race satsym, satsuma and BreakID in front of the same Kissat, and print the tables of docs/benchmarks.md.
 
     python scripts/race.py DIR... -o OUT [--shuffle SEED] [--ablation]
 
@@ -12,13 +12,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from peers import KISSAT, PEERS, available, table
+from peers import BREAK, BREAK_WITH_PROOF, KISSAT, KISSAT_WITH_PROOF, PEERS, available, table
 
 from satsym.experiments.bench import Instance, files_in, run_benchmark
 from satsym.experiments.report import write_report
-from satsym.experiments.results import Row, disagreements, scores
+from satsym.experiments.results import Row, disagreements, read_results, scores
 from satsym.experiments.shuffle import shuffled
-from satsym.experiments.trial import SATSYM, Limits, Pipeline, Tool
+from satsym.experiments.trial import Limits, Pipeline, Tool
 from satsym.formula.dimacs import read_dimacs
 from satsym.formula.problem import Problem
 from satsym.formula.write import write_problem
@@ -93,7 +93,7 @@ def print_ablation(rows: list[Row]) -> None:
 
 
 def ablations() -> list[Pipeline]:
-    command = (*SATSYM, "break", "{in}", "-o", "{out}", "--without")
+    command = (*BREAK.command, "--without")
     without = [Pipeline(f"without {rule}", Tool(rule, (*command, rule)), KISSAT) for rule in RULES]
     return [*without, Pipeline("strategy linear", Tool("linear"), KISSAT)]
 
@@ -106,6 +106,9 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--shuffle", type=int, metavar="SEED", help="rename and reorder every file first")
     parser.add_argument("--ablation", action="store_true", help="race satsym against itself, with each rule off")
+    parser.add_argument(
+        "--pruned-in", type=Path, metavar="RACE", help="only the symmetric files that satsym solved there"
+    )
     parser.add_argument("--only", action="append", metavar="PIPELINE", help="run just these pipelines")
     arguments = parser.parse_args()
     if not available([KISSAT]):
@@ -116,8 +119,15 @@ def main() -> int:
     else:
         pipelines += [Pipeline(peer.name, peer, KISSAT) for peer in available(PEERS.values())]
         pipelines.append(Pipeline("plain", Tool("none"), KISSAT))
+        pipelines.append(Pipeline(BREAK_WITH_PROOF.name, BREAK_WITH_PROOF, KISSAT_WITH_PROOF))
     pipelines = [p for p in pipelines if p.name in (arguments.only or [p.name])]
     instances = files_in(arguments.paths)
+    if arguments.pruned_in:
+        ours = [row for row in read_results(arguments.pruned_in / "results.csv") if row.pipeline == "satsym"]
+        wanted = {
+            row.file for row in ours if row.solved and row.group_order != "1" and kind_of(row.file) != "industrial"
+        }
+        instances = [instance for instance in instances if instance.name in wanted]
     if arguments.shuffle is not None:
         instances = [replace(i, read=partial(read_shuffled, i, arguments.shuffle)) for i in instances]
     rows = run_benchmark(

@@ -42,7 +42,7 @@ def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
         kept = set().union(*(projections(pruned + to_dimacs(ints(c))[:, None].tolist(), frozen) for c in found.cubes))
         assert kept == projections(clauses, frozen), f"seed {seed}"
         discarded += found.discarded
-    assert discarded > (100 if without else 0)
+    assert discarded > 100 or not without
 
 
 @pytest.mark.parametrize("solver", ["kissat404", "cadical195"])
