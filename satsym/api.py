@@ -5,7 +5,9 @@ from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, Literal, overload
 
-from satsym.files import Path, atomic_output
+import numpy as np
+
+from satsym.files import Path, atomic_output, check_proof_path
 from satsym.formula.formula import Formula
 from satsym.formula.load import Source, load, load_variables
 from satsym.formula.problem import Problem
@@ -72,6 +74,10 @@ class Pruned:
         return f"<Pruned: {len(self._problem.constraints)} clauses and {len(self._added)} added>"
 
 
+def _listed(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def _read(clauses: Source, frozen: Iterable[int]) -> Problem:
     return load(clauses).freezing(load_variables(frozen, "frozen"))
 
@@ -96,7 +102,8 @@ def break_symmetries(
     >>> break_symmetries(pigeons).added[-1]
     []
     """
-    options = Options(strategy, effort, seed, frozenset(without), certified=proof is not None)
+    check_proof_path(proof, clauses)
+    options = Options(strategy, effort, seed, frozenset(_listed(without)), certified=proof is not None)
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
@@ -133,9 +140,9 @@ def run(
     >>> run([[1, 2], [-1, 2], [-2, -1]], jobs=2).model
     [-1, 2]
     """
-    options = Options(strategy, effort, seed, frozenset(without), certified=proof is not None)
-    solvers = [solver] if isinstance(solver, str) else list(solver)
-    return solve(Task(lambda: load(clauses), options, solvers, jobs), time_limit, proof)
+    check_proof_path(proof, clauses)
+    options = Options(strategy, effort, seed, frozenset(_listed(without)), certified=proof is not None)
+    return solve(Task(lambda: load(clauses), options, _listed(solver), jobs), time_limit, proof)
 
 
 @overload
@@ -166,4 +173,8 @@ def generate(family: str, *sizes: int, shuffle: int | None = None, **options: in
     """
     from satsym.experiments.generate import Recipe
 
-    return Pruned(Recipe(family, sizes, options, shuffle).problem(), Formula.of_lists(0, []), Statistics()).to_pysat()
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, np.integer) else value
+
+    recipe = Recipe(family, tuple(map(plain, sizes)), {k: plain(v) for k, v in options.items()}, plain(shuffle))
+    return Pruned(recipe.problem(), Formula.of_lists(0, []), Statistics()).to_pysat()

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
+from satsym.errors import UsageError
+
 Path = str | os.PathLike[str]
 
 _BUFFER = 1 << 16
@@ -57,3 +59,20 @@ def atomic_output(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def check_proof_path(proof: Path | None, *formulas: object) -> None:
+    """Refuse a proof that would replace a formula. Those may be paths, file descriptors, or no files at all."""
+    if proof is None:
+        return
+    for formula in formulas:
+        if isinstance(formula, str | os.PathLike):
+            same = os.path.realpath(formula) == os.path.realpath(proof)
+        else:
+            same = (
+                isinstance(formula, int)
+                and os.path.isfile(proof)
+                and os.path.samestat(os.fstat(formula), os.stat(proof))
+            )
+        if same:
+            raise UsageError(f"{proof}: the proof would overwrite the formula; give it another name")

@@ -75,7 +75,7 @@ class _Run:
             numbering.formula.variables, self.visible, Proof(proof, numbering.names) if proof else None
         )
         self.effort, self.rules, self.watch = options.effort, options.rules, watch
-        self.random = Random(options.seed)
+        self.random = Random(int(options.seed))
         self.total = budget_for(len(self.residual.formula.literals), _ROUNDS * self.effort)
         self.leaders: list[tuple[Ints, Leaders]] = []
         self.by_stage: dict[str, Counter[str]] = {}

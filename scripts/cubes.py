@@ -16,11 +16,10 @@ from satsym.solve.cubes import minimality_tests, split, splitting_order
 from satsym.statistics import Stopwatch
 
 FORMULAS = [
-    (Recipe("ramsey", (4, 4, 18), shuffle=1), 16),
-    (Recipe("ramsey", (3, 4, 9), shuffle=1), 18),
-    (Recipe("hypercube-cover", (4, 4), shuffle=1), 16),
-    (Recipe("hypercube-cover", (7, 15), shuffle=1), 16),
-    (Recipe("hypercube-code", (7, 17), shuffle=1), 64),
+    (Recipe("ramsey", (4, 4, 18), shuffle=1), 14),
+    (Recipe("ramsey", (3, 4, 9), shuffle=1), 14),
+    (Recipe("hypercube-cover", (7, 15), shuffle=1), 14),
+    (Recipe("hypercube-code", (6, 8), shuffle=1), 40),
 ]
 
 

@@ -78,9 +78,7 @@ def main() -> None:
         if peer:
             write(tseitin, 500)
             theirs = run(peer.filled(source, target), folder, repeats=3)
-            print(
-                f"that is {ours.seconds / theirs.seconds:.2f} times satsuma fix's {theirs.seconds:.2f} s on 500 vertices"
-            )
+            print(f"{ours.seconds / theirs.seconds:.2f} times satsuma fix's {theirs.seconds:.2f} s on 500 vertices")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def _cycles(random):
         for first in range(0, n - length + 1, length):
             cycle = points[first : first + length]
             images |= {v: cycle[(i + 1) % length] * random.choice((1, 1, 1, -1)) for i, v in enumerate(cycle)}
-        generators.append(signed(images))
+        generators.append(signed(images | {v: -v for v in points[len(images) :] if random.random() < 0.6}))
     return closed(random, n, generators, random.randint(1, 4)), generators
 
 

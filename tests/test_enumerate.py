@@ -89,3 +89,18 @@ def test_projected_counts_are_unchanged(lines, flags, command):
 def test_pysats_comments_freeze_too():
     formula = CNF(from_string="c ind 1 0\n" + dimacs([[1, 2, 3]]))
     assert satsym.find_symmetries(formula).order == 2
+
+
+@pytest.mark.parametrize(
+    ("clauses", "atmosts", "sizes"),
+    [
+        ([[-1, -4], [-2, -4], [-3, -4]], [[[1, 2, 3], 1]], [1, 4]),
+        ([], [[[1, 1, 2], 1], [[2, 2, 3], 1], [[3, 3, 1], 1]], [1]),
+        ([], [[[1, 1, 2, 4], 2], [[2, 2, 3, 4], 2], [[3, 3, 1, 4], 2]], [1, 1, 3]),
+    ],
+)
+def test_native_constraints_have_the_group_that_symmetries_reports(clauses, atmosts, sizes):
+    formula = CNFPlus()
+    formula.extend(clauses + atmosts)
+    assert satsym.find_symmetries(formula).complete
+    assert sorted(size for _, size in satsym.enumerate_orbits(formula, sizes=True)) == sizes

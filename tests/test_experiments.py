@@ -219,3 +219,10 @@ def test_a_file_that_is_not_understood_is_left_as_it_is(text, tmp_path):
     with pytest.raises(satsym.InputError, match=r"results.csv:\d: "), open_results(path):
         pass
     assert path.read_text() == text
+
+
+def test_other_programs_get_cnf_and_must_write_a_formula(command, tmp_path):
+    (tmp_path / "f.knf").write_text("p knf 2 1\nk 3 1 2 0\n")
+    programs = ["--preprocessor", "mute=true {in}", "--preprocessor", "strict=grep -v k {in}"]
+    assert command("bench", "f.knf", "-o", "out", "--strategy", "none", *programs).returncode == 0
+    assert [row.result for row in read_results(tmp_path / "out/results.csv")] == ["UNSAT", "ERROR", "UNSAT"]

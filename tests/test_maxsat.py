@@ -82,6 +82,7 @@ def test_both_formats_run_and_survive_break(text, command):
 def test_soft_clauses_alone_are_known_by_the_name_and_weights_may_be_large(command, tmp_path):
     (tmp_path / "f.wcnf").write_text(f"{2**62} 1 0\n{2**62 + 1} -1 0\n")
     assert command("run", "-q", "f.wcnf").stdout == f"o {2**62}\ns OPTIMUM FOUND\nv 0\n"
+    assert command("run", "-", input=command("break", "f.wcnf").stdout).returncode == 30
 
 
 def test_soft_pigeons():

@@ -6,6 +6,7 @@ from collections import Counter
 from random import Random
 
 import pytest
+from conftest import SATSYM
 from oracles import satisfiable
 from planted import dimacs, pigeonhole, planted, shuffled
 from sr_checker import RejectedError, check, parse
@@ -142,6 +143,11 @@ def test_a_full_disk_is_an_error_and_leaves_nothing(arguments, command, tmp_path
 def test_the_proof_may_not_replace_the_formula(command, tmp_path):
     (tmp_path / "f.cnf").write_text(text := dimacs(pigeonhole(3, 2)))
     assert command("run", "f.cnf", "--proof", "./f.cnf").returncode == 1
+    for function in (satsym.run, satsym.break_symmetries):
+        with pytest.raises(ValueError, match="would overwrite"):
+            function(tmp_path / "f.cnf", proof=str(tmp_path / "f.cnf"))
+    with open(tmp_path / "f.cnf") as stream:
+        assert subprocess.run([*SATSYM, "run", "-", "--proof", stream.name], stdin=stream).returncode == 1
     assert (tmp_path / "f.cnf").read_text() == text
 
 

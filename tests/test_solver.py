@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from oracles import models, variables_of
 from planted import at_most, pigeonhole, planted
+from pysat.engines import BooleanEngine
 from pysat.formula import CNFPlus
 from pysat.solvers import NoSuchSolverError
 from pysat.solvers import Solver as Plain
@@ -172,3 +173,23 @@ print(solver.solve([1, 16]))
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
     assert done.stdout.split() == ["interrupted", "interrupted", "False"]
+
+
+def test_new_starts_again_after_delete():
+    solver = satsym.Solver(bootstrap_with=[[1]])
+    solver.delete()
+    solver.new("glucose4", [[-1]])
+    assert solver.solve() and solver.get_model() == [-1]
+
+
+def test_a_propagator_ends_pruning_and_keeps_its_variables():
+    engine = BooleanEngine(bootstrap_with=[("linear", [[1, 2, 3, 4, 9], 1])])
+    with satsym.Solver("cadical195", [[1, 2, 3, 4], [-1, -2, -3, -4]], prune_after=0) as solver:
+        assert solver.solve() and solver.pruning.clauses
+        solver.connect_propagator(engine)
+        engine.setup_observe(solver)
+        with pytest.raises(NotImplementedError):
+            solver.add_atmost([1, 2, 3, 4], 2)
+        assert all(solver.solve([v]) for v in range(1, 5)) and not solver.solve([1, 2])
+        assert solver.solve()
+        assert solver.get_model()[-1] == -9

@@ -35,6 +35,9 @@ class Tokeniser:
 def format_lines(literals: _Ints, starts: _Offsets, /) -> bytes:
     """One DIMACS line for each range of `starts`."""
 
+def format_witnessed(names: _Ints, clause: _Ints, true: tuple[int, ...], support: _Ints, images: _Ints, /) -> bytes:
+    """A DSR line under these names. The witness makes the first literal and `true` true, and maps the others."""
+
 def normalise(formula: _Formula, values: NDArray[np.int8] | None, /) -> tuple[_Ints, _Offsets, _Ints]:
     """Literals, starts and bounds of the formula under `values`: sorted, without repeats or tautologies."""
 
@@ -103,7 +106,8 @@ class Elimination:
     complete: bool
     """False if the work ran out; nothing else is then meaningful."""
     work: int
-    def __init__(self, unknowns: int, entries: _Ints, starts: _Offsets, work: int, /) -> None: ...
+    def __init__(self, unknowns: int, entries: _Ints, starts: _Offsets, work: int, shallow: bool, /) -> None:
+        """Short rows first; if `shallow`, far rows first, which makes the pivots of a graph a breadth-first tree."""
     def pivots(self) -> _Ints: ...
     def solution(self, free: _Ints, /) -> _Ints:
         """The unknowns that are 1 in the solution where, of the free ones, exactly these are."""

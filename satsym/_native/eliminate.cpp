@@ -1,6 +1,7 @@
 // Sparse Gaussian elimination over GF(2), for a homogeneous system.
 #include <iterator>
 #include <queue>
+#include <tuple>
 
 #include "arrays.hpp"
 
@@ -12,6 +13,7 @@ class Elimination {
     std::vector<Row> rows;
     std::vector<Row> holders;     // for each unknown, the rows that hold it or once did
     std::vector<int32_t> degree;  // for each unknown, the number of unfinished rows that hold it
+    std::vector<int32_t> depth, row_depth;
     std::vector<bool> finished;
     std::vector<std::pair<int32_t, int32_t>> pivots;  // (row, unknown), in the order of elimination
     Lists users;                                      // for each unknown, the pivots whose row holds it
@@ -21,15 +23,31 @@ class Elimination {
         return !finished[r] && std::binary_search(rows[r].begin(), rows[r].end(), x);
     }
 
-    // Least degree first. Among equals the shortest neighbours, so that rows merge in a balanced way.
+    // Distances from a first row, through shared unknowns. An unknown has that of its nearest row.
+    void measure_depths() {
+        for (size_t root = 0; root < rows.size(); root++) {
+            if (row_depth[root]) continue;
+            row_depth[root] = 1;
+            Row queue{int32_t(root)};
+            for (size_t next = 0; next < queue.size(); next++)
+                for (int32_t x : rows[queue[next]]) {
+                    if (depth[x]) continue;
+                    depth[x] = row_depth[queue[next]];
+                    for (int32_t s : holders[x])
+                        if (!row_depth[s]) row_depth[s] = depth[x] + 1, queue.push_back(s);
+                }
+        }
+    }
+
+    // Least degree, then least depth, then the shortest neighbours, so that rows merge in a balanced way.
     int32_t choose(int32_t r) {
-        std::pair<int32_t, size_t> best{INT32_MAX, 0};
+        std::tuple<int32_t, int32_t, size_t> best{INT32_MAX, 0, 0};
         int32_t pivot = -1;
         for (int32_t x : rows[r]) {
-            if (degree[x] > best.first) continue;
-            std::pair<int32_t, size_t> cost{degree[x], 0};
+            std::tuple<int32_t, int32_t, size_t> cost{degree[x], depth[x], 0};
+            if (cost >= best) continue;
             work += holders[x].size();
-            for (int32_t s : holders[x]) cost.second += finished[s] ? 0 : rows[s].size();
+            for (int32_t s : holders[x]) std::get<2>(cost) += finished[s] ? 0 : rows[s].size();
             if (cost < best) best = cost, pivot = x;
         }
         return pivot;
@@ -48,11 +66,12 @@ class Elimination {
     }
 
     void eliminate(int64_t limit) {
-        using Entry = std::pair<size_t, int32_t>;
+        using Entry = std::tuple<int32_t, size_t, int32_t>;
         std::priority_queue<Entry, std::vector<Entry>, std::greater<>> shortest;
-        for (size_t r = 0; r < rows.size(); r++) shortest.emplace(rows[r].size(), r);
-        for (; !shortest.empty() && work <= limit;) {
-            auto [size, r] = shortest.top();
+        auto push = [&](int32_t r) { shortest.emplace(rows[r].size() < 2 ? INT32_MIN : -row_depth[r], rows[r].size(), r); };
+        for (size_t r = 0; r < rows.size(); r++) push(int32_t(r));
+        while (!shortest.empty() && work <= limit) {
+            auto [urgency, size, r] = shortest.top();
             shortest.pop();
             if (finished[r] || size != rows[r].size() || !size) continue;
             int32_t pivot = choose(r);
@@ -60,7 +79,7 @@ class Elimination {
             pivots.emplace_back(r, pivot);
             for (int32_t x : rows[r]) degree[x]--;
             for (int32_t s : Row(std::move(holders[pivot])))
-                if (holds(s, pivot)) add(r, s), shortest.emplace(rows[s].size(), s);
+                if (holds(s, pivot)) add(r, s), push(s);
         }
         complete = shortest.empty();
     }
@@ -69,8 +88,9 @@ public:
     bool complete = false;
     int64_t work = 0;
 
-    Elimination(int32_t unknowns, In<int32_t> entries, In<int64_t> starts, int64_t limit)
-        : rows(starts.size() - 1), holders(unknowns), degree(unknowns), finished(rows.size()) {
+    Elimination(int32_t unknowns, In<int32_t> entries, In<int64_t> starts, int64_t limit, bool shallow)
+        : rows(starts.size() - 1), holders(unknowns), degree(unknowns), depth(unknowns), row_depth(rows.size()),
+          finished(rows.size()) {
         Unlocked unlocked;
         for (size_t r = 0; r < rows.size(); r++) {
             Row sorted(entries.data() + starts(r), entries.data() + starts(r + 1));
@@ -81,6 +101,7 @@ public:
             }
             for (int32_t x : rows[r]) holders[x].push_back(int32_t(r)), degree[x]++;
         }
+        if (shallow) measure_depths();
         eliminate(limit);
         holders = {};
         users.fill(unknowns, [&](auto put) {
@@ -121,7 +142,7 @@ public:
 
 void bind_eliminate(nb::module_ &m) {
     nb::class_<Elimination>(m, "Elimination")
-        .def(nb::init<int32_t, In<int32_t>, In<int64_t>, int64_t>())
+        .def(nb::init<int32_t, In<int32_t>, In<int64_t>, int64_t, bool>())
         .def("pivots", &Elimination::pivot_unknowns)
         .def("solution", &Elimination::solution)
         .def_ro("complete", &Elimination::complete)

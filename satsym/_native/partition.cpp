@@ -112,7 +112,13 @@ public:
             int32_t v = left.order[c];
             if (left.alone(v)) continue;
             if (v < graph.literals) joined.join(c, left.cell[v ^ 1]);
-            for (int32_t u : graph.neighbours[v]) edges[left.cell[u]]++;
+            // A cardinality constraint can repeat a literal. Parallel edges are adjacent here, and never count as all.
+            int32_t previous = -1;
+            for (int32_t u : graph.neighbours[v]) {
+                int32_t &count = edges[left.cell[u]];
+                count = u == previous || count < 0 ? -1 : count + 1;
+                previous = u;
+            }
             for (int32_t u : graph.neighbours[v]) {
                 int32_t d = left.cell[u];
                 if (edges[d] && edges[d] != left.size[d] && left.size[d] > 1) joined.join(c, d);

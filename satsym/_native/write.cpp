@@ -1,27 +1,71 @@
-// Lines of DIMACS literals.
+// Lines of DIMACS and of DSR.
+#include <nanobind/stl/vector.h>
+
 #include <charconv>
 #include <memory>
+#include <utility>
 
 #include "arrays.hpp"
 
-static nb::bytes format_lines(In<int32_t> literals, In<int64_t> starts) {
+namespace {
+
+class Text {
+    static constexpr size_t widest = 12;  // a sign, ten digits and a space
+    std::unique_ptr<char[]> text;
+    char *end;
+
+public:
+    explicit Text(size_t numbers) : text(new char[widest * numbers + 1]), end(text.get()) {}
+
+    void put(int32_t literal) {
+        *end = '-';
+        end += literal & 1;
+        end = std::to_chars(end, end + widest - 1, literal >> 1).ptr;
+        *end++ = ' ';
+    }
+
+    void close_line() { *end++ = '0', *end++ = '\n'; }
+
+    nb::bytes bytes() const { return nb::bytes(text.get(), end - text.get()); }
+};
+
+nb::bytes format_lines(In<int32_t> literals, In<int64_t> starts) {
     size_t lines = starts.size() - 1;
-    constexpr size_t widest = 12;  // a sign, ten digits and a space
-    std::unique_ptr<char[]> text(new char[widest * (starts(lines) - starts(0)) + 2 * lines + 1]);
-    char *p = text.get();
+    Text text(starts(lines) - starts(0) + lines);
     {
         Unlocked unlocked;
         for (size_t line = 0; line < lines; line++) {
-            for (int64_t i = starts(line); i < starts(line + 1); i++) {
-                *p = '-';
-                p += literals(i) & 1;
-                p = std::to_chars(p, p + widest - 1, literals(i) >> 1).ptr;
-                *p++ = ' ';
-            }
-            *p++ = '0', *p++ = '\n';
+            for (int64_t i = starts(line); i < starts(line + 1); i++) text.put(literals(i));
+            text.close_line();
         }
     }
-    return nb::bytes(text.get(), p - text.get());
+    return text.bytes();
 }
 
-void bind_write(nb::module_ &m) { m.def("format_lines", &format_lines); }
+nb::bytes format_witnessed(In<int32_t> names, In<int32_t> clause, std::vector<int32_t> made_true, In<int32_t> support,
+                           In<int32_t> images) {
+    Text text(clause.size() + made_true.size() + 2 * support.size() + 3);
+    int32_t pivot = clause(0);
+    made_true.insert(made_true.begin(), pivot);
+    for (int32_t literal : span(clause)) text.put(names(literal));
+    for (int32_t literal : made_true) text.put(names(literal));
+    bool first = true;
+    for (size_t i = 0; i < support.size(); i++) {
+        // One pair for each variable that has no value yet.
+        auto same = [&](int32_t literal) { return (literal ^ support(i)) < 2; };
+        if (support(i) & 1 || std::any_of(made_true.begin(), made_true.end(), same)) continue;
+        if (std::exchange(first, false)) text.put(names(pivot));
+        // A checker counts the occurrences of the pivot, so a pair that would hold it is written negated.
+        int32_t negate = images(i) == pivot;
+        text.put(names(support(i) ^ negate)), text.put(names(images(i) ^ negate));
+    }
+    text.close_line();
+    return text.bytes();
+}
+
+}  // namespace
+
+void bind_write(nb::module_ &m) {
+    m.def("format_lines", &format_lines);
+    m.def("format_witnessed", &format_witnessed);
+}

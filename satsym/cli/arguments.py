@@ -2,13 +2,12 @@
 
 import argparse
 import math
-import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
 from satsym.errors import UsageError
-from satsym.files import atomic_output
+from satsym.files import atomic_output, check_proof_path
 from satsym.options import RULES, STRATEGIES, Options
 
 if TYPE_CHECKING:
@@ -82,10 +81,10 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
 
 def options_of(arguments: argparse.Namespace) -> Options:
     certified = arguments.proof is not None
-    if certified:
-        for other in (arguments.file, getattr(arguments, "output", None)):
-            if other not in (None, "-") and os.path.realpath(other) == os.path.realpath(arguments.proof):
-                raise UsageError(f"{arguments.proof}: the proof would overwrite the formula; give it another name")
+    if arguments.proof == "-":
+        raise UsageError("the proof needs a file of its own, not '-'")
+    output = getattr(arguments, "output", "-")
+    check_proof_path(arguments.proof, 0 if arguments.file == "-" else arguments.file, 1 if output == "-" else output)
     return Options(arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified)
 
 

@@ -109,7 +109,9 @@ def execute(arguments: argparse.Namespace) -> int:
     print(f"report: {report}")
     if failed := [row for row in rows if row.result == "ERROR"]:
         first = failed[0]
-        say(f"satsym: warning: {len(failed)} runs failed, the first {first.pipeline} on {first.file}: {first.detail}")
+        say(
+            f"satsym: warning: {len(failed)} of the runs failed, first {first.pipeline} on {first.file}: {first.detail}"
+        )
     for sentence in (wrong := disagreements(rows)):
         say(f"satsym: ANSWERS DISAGREE on {sentence}")
     return 2 if wrong else 0

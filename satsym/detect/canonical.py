@@ -7,7 +7,7 @@ import numpy as np
 from satsym.arrays import Flags, ints
 from satsym.budget import Budget
 from satsym.detect.graph import Graph, hashed_colours
-from satsym.detect.search import bliss_graph, with_negation
+from satsym.detect.search import as_simple_graph, bliss_graph
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation
 
@@ -26,7 +26,7 @@ class CanonicalForms:
         self.order = 1
         if not len(vertices):
             return
-        self._graph = with_negation(graph.subgraph(vertices, unlimited))
+        self._graph = as_simple_graph(graph.subgraph(vertices, unlimited))
         self._stats = pybliss.Stats
         self._labelled = bliss_graph(self._graph)
         self._marked = np.zeros(len(vertices), np.bool_)

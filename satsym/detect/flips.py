@@ -29,8 +29,8 @@ class Flips:
 
     def element(self, free: Ints) -> Permutation:
         """The flip that, of the free unknowns, negates exactly these."""
-        positive = 2 * self.variables[self.system.solution(free)]
-        support = ints(np.column_stack((positive, positive + 1)).ravel())
+        support = (2 * self.variables.take(self.system.solution(free))).repeat(2)
+        support[1::2] += 1
         return Permutation(support, support ^ 1)
 
 
@@ -52,8 +52,12 @@ def find_flips(formula: Formula, frozen: Flags, budget: Budget) -> Flips | None:
     variables = ints(np.flatnonzero(candidate))
     unknown = np.where(candidate, np.cumsum(candidate) - 1, -1)
     rows = _system(formula.select(relevant), group[relevant], ints(unknown), budget)
-    system = _native.Elimination(len(variables), rows.literals, rows.starts, budget.left)
-    budget.spend(system.work)
+    # Shallow pivots give short flips, and so short proofs, but fill the rows of a long, thin system.
+    for shallow, work in ((True, min(budget.left // 2, 200 * len(rows.literals))), (False, budget.left // 2)):
+        system = _native.Elimination(len(variables), rows.literals, rows.starts, work, shallow)
+        budget.spend(system.work)
+        if system.complete:
+            break
     free = np.ones(len(variables), np.bool_)
     free[system.pivots()] = False
     return Flips(variables, ints(np.flatnonzero(free)), system) if system.complete and free.any() else None

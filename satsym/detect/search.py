@@ -57,17 +57,25 @@ def _candidates(full: Subgraph, budget: Budget) -> Iterator[Subgraph]:
     """The graphs to try, cheapest first."""
     if full.literals <= NAUTY_VERTICES < len(full.colours) and (small := _literal_graph(full, budget)):
         yield small
-    yield with_negation(full)
+    yield as_simple_graph(full)
 
 
-def with_negation(graph: Subgraph) -> Subgraph:
-    """Join x and -x through a vertex of their own, so that no binary clause passes for a negation."""
-    literals = np.arange(graph.literals)
+def as_simple_graph(graph: Subgraph) -> Subgraph:
+    """With one kind of edge, and no parallel ones: nauty and bliss know no others.
+
+    The edge between x and -x gets a vertex in its middle, so that no binary clause passes for a negation. So does
+    that of a literal which a cardinality constraint repeats, coloured by how often.
+    """
+    edges, times = np.unique(graph.tails.astype(np.int64) << 32 | graph.heads, return_counts=True)
+    tails, heads, single = edges >> 32, edges & 0xFFFFFFFF, times == 1
+    positive = np.arange(0, graph.literals, 2)
+    kinds = np.concatenate((np.ones(len(positive)), times[~single]))
+    middles = len(graph.colours) + np.arange(len(kinds))
     return Subgraph(
         graph.literals,
-        ints(np.concatenate((graph.colours, np.full(graph.literals // 2, graph.colours.max() + 1)))),
-        ints(np.concatenate((graph.tails, literals))),
-        ints(np.concatenate((graph.heads, len(graph.colours) + literals // 2))),
+        ints(np.concatenate((graph.colours, graph.colours.max() + kinds))),
+        ints(np.concatenate((tails[single], positive, tails[~single], positive + 1, heads[~single]))),
+        ints(np.concatenate((heads[single], middles, middles))),
     )
 
 

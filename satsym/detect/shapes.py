@@ -46,8 +46,8 @@ def _subsets(group: SymmetricGroup) -> str | None:
     orbit = orbits(on_variables)
     moving = np.bincount(orbit, on_variables[0] != identity(len(orbit)))
     actions = {(comb(n, k), 2 * comb(n - 2, k - 1)): f"{k}-subsets" for k in range(3, min(n // 2, 16) + 1)}
-    actions[n * (n - 1), 4 * n - 6] = "ordered pairs"
     if n > 3:
+        actions[n * (n - 1), 4 * n - 6] = "ordered pairs"
         actions[comb(n, 2), 2 * n - 4] = "pairs"
     found = {actions[key] for key in zip(np.bincount(orbit).tolist(), moving.tolist(), strict=True) if key in actions}
     return f"{' and '.join(sorted(found))} of {n} points" if found else None

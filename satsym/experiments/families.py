@@ -17,8 +17,7 @@ Clauses = Iterator[Sequence[int]]
 
 def _fits(literals: int) -> None:
     if literals > MAX_LITERALS:
-        size = f"{literals:,}" if literals < 10**15 else "far more"
-        raise UsageError(f"the formula would have up to {size} literals; the limit is {MAX_LITERALS:,}")
+        raise UsageError(f"the formula could have more literals than the limit of {MAX_LITERALS:,}")
 
 
 def _cube(dimension: int) -> int:

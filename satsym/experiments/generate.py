@@ -40,7 +40,7 @@ class Recipe:
         for name, value in given.items():
             if name in family.choices and value not in family.choices[name]:
                 raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(family.choices[name])}")
-            if name not in family.choices and not (type(value) is int and 0 < value <= _LARGEST_ARGUMENT):
+            if name not in family.choices and not (isinstance(value, int) and 0 < value <= _LARGEST_ARGUMENT):
                 raise UsageError(
                     f"{name} must be a whole number from 1 to the limit of {_LARGEST_ARGUMENT:,}, not {value!r}"
                 )

@@ -13,6 +13,13 @@ import sys
 import time
 
 
+def _lower(kind: int, soft: int, hard: int) -> None:
+    """A stricter limit of the shell's stays, as it cannot be raised."""
+    if (most := resource.getrlimit(kind)[1]) == resource.RLIM_INFINITY:
+        most = sys.maxsize
+    resource.setrlimit(kind, (min(soft, most), min(hard, most)))
+
+
 def _execute(seconds: float, memory: int, log: str, command: list[str]) -> None:
     os.setpgid(0, 0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -20,10 +27,10 @@ def _execute(seconds: float, memory: int, log: str, command: list[str]) -> None:
         os.dup2(os.open(log + suffix, os.O_WRONLY | os.O_CREAT | os.O_TRUNC), stream)
     for number in (signal.SIGINT, signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    _lower(resource.RLIMIT_CORE, 0, 0)
+    _lower(resource.RLIMIT_AS, memory, memory)
     # The timer is exact but binds only this process; the limit also binds its children.
-    resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(seconds), math.ceil(seconds) + 1))
+    _lower(resource.RLIMIT_CPU, math.ceil(seconds), math.ceil(seconds) + 1)
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
         os.execvp(command[0], command)
@@ -55,6 +62,8 @@ def main(seconds: float, memory: int, log: str, command: list[str]) -> None:
             pass
     _, status, usage = os.wait4(child, 0)
     kilobytes = usage.ru_maxrss // (1024 if sys.platform == "darwin" else 1)
+    # If the benchmark has gone, this ends the process quietly.
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     print(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, kilobytes, int(late))
 
 

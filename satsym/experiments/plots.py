@@ -75,7 +75,9 @@ def _lines(series: dict[str, list[tuple[list[float], list[float]]]], limit: floa
             axes.plot(x, y, **style)
     _logarithmic(axes, "y", "CPU seconds")
     axes.axhline(limit, color="grey", linestyle=":")
-    axes.set_ylim(_FLOOR * 0.8, limit * 1.4)
+    axes.set_ylim(
+        min([limit / 10, *(t for curves in series.values() for _, y in curves for t in y)]) * 0.7, limit * 1.4
+    )
     # A label that starts with an underscore would be left out.
     figure.legend(handles, [f" {_short(name)}" for name in series], loc="outside right upper")
     return figure, axes

@@ -34,7 +34,7 @@ def write_report(rows: list[Row], folder: Path) -> Path:
                 f'<h2>{name.title()}</h2>\n<p>{_CAPTIONS[name]}</p>\n<img alt="{name} plot" src="{source}">'
             )
     wrong = "".join(f"<li>{escape(sentence)}</li>" for sentence in disagreements(rows))
-    limits = f"{rows[0].time_limit:g} CPU seconds and {rows[0].memory_limit_mb} MB for each run, seed {rows[0].seed}"
+    limits = f"{rows[0].time_limit:g} s of CPU time and {rows[0].memory_limit_mb} MB for each run, seed {rows[0].seed}"
     page = Template(Path(__file__).with_name("report.html").read_text("utf-8")).substitute(
         alarm=wrong and f'<div class="alarm" role="alert"><h2>Answers disagree</h2><ul>{wrong}</ul></div>',
         settings=escape(f"{limits}. {'; '.join(sorted({row.versions for row in rows}))}"),

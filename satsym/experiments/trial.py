@@ -23,6 +23,7 @@ from satsym.formula.formula import from_dimacs
 from satsym.formula.load import load
 from satsym.formula.problem import Problem
 from satsym.formula.source import text_pieces
+from satsym.formula.write import write_problem
 
 SATSYM = (sys.executable, "-P", "-m", "satsym")
 
@@ -128,6 +129,13 @@ class _Run:
         preprocessor, solver = self.trial.pipeline.preprocessor, self.trial.pipeline.solver
         strategy = "none" if preprocessor.command else preprocessor.name
         ours = ["--strategy", strategy, f"--seed={self.trial.limits.seed}"]
+        if problem.soft:
+            raise InputError("bench is for decision problems, and this input has weights")
+        if not problem.is_cnf and (preprocessor.command or solver.command):
+            # Another program might skip the lines that it does not know. Tools that read CNF get CNF.
+            with open(encoded := self.folder / "encoded.cnf", "wb") as stream:
+                write_problem(stream, problem)
+            self.source = encoded if strategy == "none" else self.source
         pruned = self.source
         if preprocessor.command or (solver.command and strategy != "none"):
             pruned = self.folder / "pruned.cnf"
@@ -139,8 +147,10 @@ class _Run:
             self.preprocess_seconds = usage.seconds
             if preprocessor.command and not any("{out}" in word for word in preprocessor.command):
                 pruned = usage.output
-            if usage.timed_out or usage.code not in (0, 10, 20) or not pruned.exists():
+            if usage.timed_out or usage.code not in (0, 10, 20):
                 return _failed(usage)
+            if not (pruned.exists() and pruned.stat().st_size):
+                return "ERROR", "the preprocessor wrote no formula"
         usage = self.measure(solver.filled(pruned) or [*SATSYM, "run", str(pruned), "--solver", solver.name, *ours])
         output = usage.output.read_text(errors="replace")
         if pruned == self.source and not solver.command and strategy != "none":

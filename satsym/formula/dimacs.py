@@ -83,7 +83,7 @@ class _Reader:
         if re.search(r"\.wcnf(\.\w{2,4})?$", self.name, re.IGNORECASE):
             return True
         headed = re.search(rb"\np\s+cnf", b"\n" + start)
-        return not headed and bool(re.search(rb"[\r\n][ \t]*h[ \t]", b"\n" + start))
+        return not headed and bool(re.search(rb'[\r\n]([ \t]*h[ \t]|c "nsofts":)', b"\n" + start))
 
     def refuse(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.name}:{line}: {cause}") from None
@@ -200,7 +200,7 @@ class _Reader:
         if count < promised:
             cause = f"the header promises {promised} clauses, but the file has {count}"
             if not self.allow_missing_clauses:
-                hint = "it is cut off or lacks terminating zeros (--allow-missing-clauses reads it as it stands)"
+                hint = "it is cut off or lacks terminating zeros (satsym run and break take --allow-missing-clauses)"
                 self.refuse(line, f"{cause}: {hint}")
             self.warn(cause)
         kept = min(count, max(promised, meant))

@@ -37,6 +37,9 @@ def _write_wcnf(stream: BinaryIO, hard: list[Formula], soft: Soft, variables: in
     if soft.has_header:
         mark = b"%d" % (sum(soft.weights) + 1)
         stream.write(b"p wcnf %d %d %b\n" % (variables, sum(map(len, hard)) + len(soft.weights), mark))
+    elif not any(map(len, hard)):
+        # Nothing else would tell this from CNF. The files of the MaxSAT Evaluation have the same line.
+        stream.write(b'c "nsofts": %d\n' % len(soft.weights))
     stream.write(comments)
     for part in hard:
         stream.writelines(_prefixed(repeat(mark), part))

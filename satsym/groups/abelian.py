@@ -83,7 +83,7 @@ def mirror(group: SymmetricGroup, first: int) -> Ints:
     middle = (first + last - 1) // 2
     if middle < first:
         return group.swaps[:0]
-    swaps = [group.swap(middle, first + last - middle)]
+    swaps = [group.exchanges(middle)[first + last - 2 * middle - 1]]
     for i in range(middle - 1, first - 1, -1):
         swaps.append(conjugate(conjugate(swaps[-1], group.swaps[i]), group.swaps[first + last - i - 1]))
     return np.array(swaps)

@@ -7,7 +7,7 @@ nothing of how the literals hang on the objects, so signs and dependent variable
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -28,12 +28,9 @@ class SymmetricGroup:
     def degree(self) -> int:
         return len(self.swaps) + 1
 
-    def swap(self, i: int, j: int) -> Ints:
-        """The element that exchanges the objects i < j."""
-        g: Ints = self.swaps[i]
-        for k in range(i + 1, j):
-            g = conjugate(g, self.swaps[k])
-        return g
+    def exchanges(self, i: int) -> list[Ints]:
+        """The elements that exchange object i with each later one."""
+        return list(accumulate(self.swaps[i:], conjugate))
 
     def rows(self) -> Ints:
         """A matrix of literals with one row for each object: the swaps exchange its rows."""

@@ -5,7 +5,7 @@ later entries are false, and the later rows are still interchangeable for the ne
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,7 @@ class _Orbitope:
         self.row = 0
         """The rows from here on are still interchangeable."""
         self.checked = 0
+        self.exchanges = lru_cache(maxsize=1)(group.exchanges)
 
     def steps(self) -> Iterator[Step]:
         self.budget.spend(20 * CALL + self.group.swaps.size // 4)
@@ -138,12 +139,15 @@ class _Orbitope:
         self.trail.undo(mark)
         return []
 
+    @cached_property
+    def sparse_swaps(self) -> list[Permutation]:
+        return [Permutation.of(swap).renamed(self.literals) for swap in self.group.swaps]
+
     def to_first_row(self, column: Ints) -> Step:
         """From the last row up: a true entry moves to the row above."""
-        swaps, literals = self.group.swaps, self.literals
 
         def witness(i: int) -> Witness:
-            return Witness(Permutation.of(swaps[-1 - i]).renamed(literals), (int(column[-2 - i]),))
+            return Witness(self.sparse_swaps[-1 - i], (column.item(-2 - i),))
 
         return Step("orbitopal", units(column[:0:-1] ^ 1), witness)
 
@@ -152,7 +156,7 @@ class _Orbitope:
         row_of = {point: row for row, point in enumerate(points.tolist(), self.row)}
 
         def swap(row: int, point: int) -> Ints:
-            return self.group.swap(row, row_of[point])
+            return self.exchanges(row)[row_of[point] - row - 1]
 
         sorting = [
             cuts(self.literals, points[k], ints(points[capacity:]), partial(swap, self.row + k), lemma=True)

@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from satsym import _native
-from satsym.arrays import Ints, ints
-from satsym.prune.step import Step, Witness
+from satsym.arrays import Ints
+from satsym.prune.step import Step
 
 
 class Proof:
@@ -18,21 +18,10 @@ class Proof:
         self._stream, self._names = stream, names
 
     def write(self, step: Step) -> None:
+        if step.witness is None:
+            starts = np.arange(len(step.clauses) + 1) * step.clauses.shape[1]
+            self._stream.write(_native.format_lines(self._names[step.clauses.ravel()], starts))
+            return
         for i, clause in enumerate(step.clauses):
-            line = self._names[_line(clause, step.witness(i)) if step.witness else clause]
-            self._stream.write(_native.format_lines(line, np.array([0, len(line)])))
-
-
-def _line(clause: Ints, witness: Witness) -> Ints:
-    true = ints([clause[0], *witness.true])
-    if witness.symmetry is None:
-        return np.concatenate((clause, true))
-    support, images = witness.symmetry
-    # One pair for each variable that has no value yet. It starts positive, so only an image can equal p.
-    wanted = support & 1 == 0
-    for literal in true:
-        wanted &= support >> 1 != literal >> 1
-    pairs = np.column_stack((support[wanted], images[wanted]))
-    # A checker counts the occurrences of p, so a pair that would hold it is written negated.
-    pairs ^= pairs[:, 1:] == clause[0]
-    return np.concatenate((clause, true, true[:1], pairs.ravel()) if len(pairs) else (clause, true))
+            symmetry, true = step.witness(i)
+            self._stream.write(_native.format_witnessed(self._names, clause, true, *symmetry))

@@ -15,7 +15,7 @@ class Witness(NamedTuple):
     The clause's first literal is always made true; `true` holds the others.
     """
 
-    symmetry: Permutation | None = None
+    symmetry: Permutation = Permutation(ints([]), ints([]))
     true: tuple[int, ...] = ()
 
 

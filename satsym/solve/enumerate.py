@@ -14,6 +14,7 @@ from satsym.arrays import ints
 from satsym.budget import budget_for
 from satsym.detect.canonical import CanonicalForms
 from satsym.detect.group import detect
+from satsym.detect.recover.abstract import in_one_form
 from satsym.errors import InputError, SolverError
 from satsym.formula.encode import encode_cardinalities
 from satsym.formula.formula import from_dimacs, to_dimacs
@@ -39,7 +40,7 @@ def models_up_to_symmetry(problem: Problem, options: Options) -> Iterator[tuple[
 
 
 def _enumerate(problem: Problem, options: Options) -> Iterator[tuple[list[int], int]]:
-    formula, random = problem.hard.normalised(), Random(options.seed)
+    formula, random = in_one_form(problem.hard.normalised()).normalised(), Random(options.seed)
     frozen = np.isin(np.arange(formula.points) >> 1, problem.frozen)
     residual, ledger = Residual(formula, frozen), Ledger(formula.variables, formula.points)
     if residual.trail.conflict:

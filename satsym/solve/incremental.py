@@ -8,7 +8,6 @@ those alone, and is dropped at the first other clause.
 """
 
 import time
-from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -18,11 +17,11 @@ from typing import Any, Self
 import numpy as np
 from pysat.solvers import NoSuchSolverError
 
-from satsym.arrays import ints, offsets
+from satsym.arrays import ints
 from satsym.errors import SolverError
 from satsym.formula.encode import encode_cardinalities
-from satsym.formula.formula import Formula, from_dimacs, to_dimacs
-from satsym.formula.load import check_literal, load_at_most, load_variables
+from satsym.formula.formula import Formula, to_dimacs
+from satsym.formula.load import check_literal, load_at_most, load_clauses, load_variables
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline import preprocess
@@ -70,11 +69,13 @@ class Solver:
         self._committed: frozenset[int] = frozenset()
         """The literals on which the pruned solver may not be told or asked anything."""
         self._may_prune = strategy != "none" and not arguments.get("with_proof")
+        self._has_more = False
+        """Whether the plain solver may hold variables and constraints that satsym has not seen."""
         self._patience = prune_after
         self._probes = not self._plain.one_shot
         # CaDiCaL aborts if a model or core is asked for after anything else.
         self._fragile = self._name.startswith("cadical")
-        self._literals, self._sizes = array("i"), array("i")
+        self._clauses: list[list[int]] = []
         self._at_most: list[tuple[list[int], int]] = []
         self._encoded = 0
         """How many of the at-most constraints the plain solver has."""
@@ -99,6 +100,11 @@ class Solver:
     def __exit__(self, *_: object) -> None:
         self.delete()
 
+    def new(self, name: str = "m22", bootstrap_with: Any = None, use_timer: bool = False, **arguments: Any) -> None:
+        """Start again after `delete`."""
+        if self._plain.wrapper.solver is None:
+            Solver.__init__(self, name, bootstrap_with, use_timer, **arguments)
+
     def delete(self) -> None:
         self._status = self._answered = self._result = None
         self._retire()
@@ -109,22 +115,28 @@ class Solver:
         if name.startswith("_"):
             raise AttributeError(name)
         method = getattr(self._plain.wrapper, name)
-        if self._plain.renumbers and name not in _HARMLESS:
-            raise NotImplementedError(f"{name} is not supported once at-most constraints have been encoded")
+        if self._at_most and name not in _HARMLESS:
+            raise NotImplementedError(f"satsym.Solver does not support {name} together with at-most constraints")
         self._settle()
         if name not in _HARMLESS:
-            self._may_prune = False
+            self._may_prune, self._has_more = False, True
             self._retire()
         return method
+
+    def activate_atmost(self) -> None:
+        """At-most constraints need no activation here."""
 
     # Constraints
 
     def _checked(self, literals: Iterable[int]) -> list[int]:
         """PySAT wraps large numbers round, aborts on them, or keeps half of a clause that holds a 0."""
         given = list(literals)
-        with suppress(TypeError, OverflowError):
-            if self._known.issuperset(checked := array("i", given).tolist()):
-                return checked
+        try:
+            # A float or a numpy integer can equal a known literal, but changes the type of the sum.
+            if self._known.issuperset(given) and type(sum(given)) is int:
+                return given
+        except TypeError:
+            pass
         checked = [check_literal(x, "solver") for x in given]
         self._known.update(checked, [-x for x in checked])
         self._top = max(self._top, *map(abs, checked))
@@ -137,8 +149,7 @@ class Solver:
         if self._answered and self._fragile:
             self._settle()
         literals = self._checked(clause)
-        self._literals.extend(literals)
-        self._sizes.append(len(literals))
+        self._clauses.append(literals)
         if self._pruned:
             self._settle()
             if self._committed.isdisjoint(literals):
@@ -152,6 +163,8 @@ class Solver:
         self, lits: Iterable[int], k: int, weights: Sequence[int] = (), no_return: bool = True
     ) -> bool | None:
         """At most k of the literals are true. Any solver takes this: it is encoded after symmetry is found."""
+        if self._has_more:
+            raise NotImplementedError("satsym.Solver does not support at-most constraints beside propagators or XORs")
         self._settle()
         literals = self._checked(lits)
         load_at_most([(literals, k, weights)])
@@ -170,7 +183,7 @@ class Solver:
         return self._top
 
     def nof_clauses(self) -> int:
-        return len(self._sizes) + len(self._at_most)
+        return len(self._clauses) + len(self._at_most)
 
     # Solving
 
@@ -235,8 +248,8 @@ class Solver:
             self._encoded = len(self._at_most)
         return self._plain
 
-    def _clauses(self) -> Formula:
-        return Formula.of_clauses(self._top, from_dimacs(np.array(self._literals)), offsets(np.array(self._sizes)))
+    def _formula(self) -> Formula:
+        return replace(load_clauses(self._clauses, "clause"), variables=self._top)
 
     def _prune(self, assumed: list[int]) -> None:
         """Waiting twice as long each time keeps the cost of detection below that of the search."""
@@ -244,7 +257,7 @@ class Solver:
         self._patience *= 2
         self._frozen.update(map(abs, assumed))
         formula, frozen = (
-            self._clauses() + load_at_most(self._at_most),
+            self._formula() + load_at_most(self._at_most),
             ints([v for v in self._frozen if v <= self._top]),
         )
         watch = Stopwatch()
@@ -270,9 +283,9 @@ class Solver:
     def _rebuild(self) -> None:
         """Ctrl-C leaves a PySAT solver in the middle of its search, where it cannot be used again."""
         self._answered = self._pruned = None
-        if self._may_prune or self._options.strategy == "none":
+        if not (self._has_more or self._arguments.get("with_proof")):
             self._plain, self._encoded = Session(self._name, self._arguments), 0
-            self._plain.add_formula(self._clauses(), self._top)
+            self._plain.add_formula(self._formula(), self._top)
 
     def _set_limit(self, method: str, budget: int) -> None:
         self._settle()
@@ -332,6 +345,8 @@ class Solver:
         """Take the model or core from the solver that answered, while it still has it."""
         if session := self._answered:
             self._answered = None
+            if self._has_more:
+                self._top = max(self._top, session.solver.nof_vars())
             if self._status is not None:
                 self._result = session.model(self._top) if self._status else session.core()
 
@@ -341,7 +356,7 @@ class Solver:
     def get_model(self) -> list[int] | None:
         if self._status:
             self._settle()
-            return self._result and self._result.copy()
+            return list(self._result or ())
         return None
 
     def get_core(self) -> list[int] | None:

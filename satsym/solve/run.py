@@ -43,6 +43,10 @@ class Answer:
     values: Flags | None = field(default=None, repr=False, compare=False)
     """The model as a numpy array: the truth values of the variables 1, 2, ..."""
 
+    def __bool__(self) -> bool:
+        """As the result of PySAT's `solve`: true only if there is a model."""
+        return bool(self.satisfiable)
+
     @cached_property
     def model(self) -> list[int] | None:
         """One literal for each of the input's variables."""
@@ -97,7 +101,8 @@ def solve(
             target = stack.enter_context(atomic_output(proof_path))
             near, far = map(stack.enter_context, socket.socketpair())
             proof, copy = (stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False)), (near, target))
-        answer = race([partial(_start, task, proof)], time_limit, relay, copy) or answer
+        result = race([partial(_start, task, proof)], time_limit, relay, copy)
+        answer = answer if result is None else result
         if answer.satisfiable is not False:
             raise _NoRefutationError
     return answer

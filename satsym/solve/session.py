@@ -72,10 +72,6 @@ class Session:
     def outer(self, literals: list[int]) -> list[int]:
         return literals if self._inner is None else [self._outer[x] for x in literals if x in self._outer]
 
-    @property
-    def renumbers(self) -> bool:
-        return self._inner is not None
-
     def solve(
         self, assumptions: list[int], limits: Limits | None = None, expect_interrupt: bool = False
     ) -> bool | None:
