@@ -343,12 +343,12 @@ class Solver:
 
     def _settle(self) -> None:
         """Take the model or core from the solver that answered, while it still has it."""
-        if session := self._answered:
+        # There is no status while a propagator calls back in the middle of a search.
+        if (session := self._answered) and self._status is not None:
             self._answered = None
             if self._has_more:
                 self._top = max(self._top, session.solver.nof_vars())
-            if self._status is not None:
-                self._result = session.model(self._top) if self._status else session.core()
+            self._result = session.model(self._top) if self._status else session.core()
 
     def get_status(self) -> bool | None:
         return self._status
