@@ -193,3 +193,12 @@ def test_a_propagator_ends_pruning_and_keeps_its_variables():
         assert all(solver.solve([v]) for v in range(1, 5)) and not solver.solve([1, 2])
         assert solver.solve()
         assert solver.get_model()[-1] == -9
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_model_after_a_contradicting_clause_is_the_old_one_or_none(name):
+    with satsym.Solver(name, [[1], [2]]) as solver:
+        assert solver.solve()
+        solver.add_clause([-1])
+        assert solver.get_model() in ([1, 2], None)
+        assert solver.solve() is False

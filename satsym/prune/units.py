@@ -20,19 +20,19 @@ def fix_part(
 ) -> Iterator[Step]:
     """The caller applies each step as it comes."""
     least_gain = _LEAST_GAIN if "lex" in rules else 1
-    if "orbitopal" in rules:
-        plans = []
-        for group in structure.symmetric:
-            if budget:
-                plans.append((plan_orbitopal(residual, literals, group, rules, budget.share(0.5)), group))
-                if plans[-1][0].gain == residual.formula.points:
-                    break
-        plans = sorted((p for p in plans if p[0].gain >= least_gain), key=lambda p: -p[0].gain)
-        if plans:
-            yield from plans[0][0].steps
-            for _, group in plans[1:]:
-                if budget and not residual.trail.conflict:
-                    plan = plan_orbitopal(residual, literals, group, rules, budget.share(0.5))
-                    yield from plan.steps if plan.gain >= least_gain else ()
-            return
-    yield from fix_orbits(residual, literals, structure.generators(), rules, least_gain, random, budget)
+    # The group that gains most goes first, because its units can end the others' symmetry.
+    plans = []
+    for group in structure.symmetric if "orbitopal" in rules else ():
+        if budget and (plan := plan_orbitopal(residual, literals, group, rules, budget.share(0.5))).gain >= least_gain:
+            plans.append((plan, group))
+            if plan.gain == residual.formula.points:
+                break
+    if not plans:
+        yield from fix_orbits(residual, literals, structure.generators(), rules, least_gain, random, budget)
+        return
+    (best, _), *others = sorted(plans, key=lambda pair: -pair[0].gain)
+    yield from best.steps
+    for _, group in others:
+        if budget and not residual.trail.conflict:
+            plan = plan_orbitopal(residual, literals, group, rules, budget.share(0.5))
+            yield from plan.steps if plan.gain >= least_gain else ()

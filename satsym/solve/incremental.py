@@ -348,22 +348,22 @@ class Solver:
             self._answered = None
             if self._has_more:
                 self._top = max(self._top, session.solver.nof_vars())
-            self._result = session.model(self._top) if self._status else session.core()
+            if self._status and session.solver.get_status() is False:
+                # A later clause has made the formula unsatisfiable, and PySAT has then dropped the model.
+                self._status = False
+            else:
+                self._result = session.model(self._top) if self._status else session.core()
 
     def get_status(self) -> bool | None:
         return self._status
 
     def get_model(self) -> list[int] | None:
-        if self._status:
-            self._settle()
-            return list(self._result or ())
-        return None
+        self._settle()
+        return list(self._result or ()) if self._status else None
 
     def get_core(self) -> list[int] | None:
-        if self._status is False:
-            self._settle()
-            return self._result and self._result.copy()
-        return None
+        self._settle()
+        return list(self._result) if self._result and self._status is False else None
 
     def get_proof(self) -> list[str] | None:
         """As in PySAT. A solver made with ``with_proof=True`` never prunes."""
