@@ -4,12 +4,13 @@ simplify -> recover -> flips -> detect -> subgroups -> fix -> lex-leader and MMC
     ^------------------ while units appear -------------'
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from random import Random
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -26,7 +27,6 @@ from satsym.formula.tags import with_weights
 from satsym.groups.structure import Structure
 from satsym.options import FIXING_RULES, LEADER_RULES, Options
 from satsym.prune.flips import fix_flips, is_large
-from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
 from satsym.prune.proof import Proof
 from satsym.prune.residual import Residual
@@ -34,8 +34,16 @@ from satsym.prune.step import Step
 from satsym.prune.units import fix_part
 from satsym.statistics import Stopwatch, counted
 
+if TYPE_CHECKING:
+    from satsym.prune.leaders import Leaders
+
 _ROUNDS = 3
 """All rounds together may work for as long as this many stages of the first."""
+
+_MINOR = 0.01
+_MINOR_PARTS = 8
+"""Industrial formulas have hundreds of parts that each move under `_MINOR` of the literals, and hardly help. Only this
+many are used, and they get no fixing, whose units would call for another round."""
 
 _Parts = list[tuple[Ints, Structure]]
 
@@ -46,7 +54,7 @@ class Pruning:
     """In the input's numbering. Its variables include the input's."""
     refuted: bool = False
     """If True, the last added clause is the empty one."""
-    leaders: list[tuple[Ints, Leaders]] = field(default_factory=list)
+    leaders: "list[tuple[Ints, Leaders]]" = field(default_factory=list)
     """For each part, the input's literal of each point, and the order that the last clauses refer to."""
 
 
@@ -88,7 +96,8 @@ class _Run:
         if flips and is_large(flips):
             return self.fix_flips(flips) and not last
         parts = self.detect()
-        if parts and not last and self.rules & FIXING_RULES and self.fix(parts):
+        major = parts[: self.count_major([literals for literals, _ in parts])]
+        if major and not last and self.rules & FIXING_RULES and self.fix(major):
             return True
         if parts and self.rules & LEADER_RULES:
             self.keep_leaders(parts)
@@ -159,13 +168,14 @@ class _Run:
             formula, frozen = self.residual.formula, self.residual.frozen
             group = detect(formula, frozen, self.budget(), guessing="structure" in self.rules)
             self.note_group(group.order, complete=group.complete)
-            found = group.below(self.visible)
+            found = sorted(group.below(self.visible), key=lambda part: -len(part.literals))
             generators = counted(sum(len(part.generators) for part in found), "generator")
             self.watch.note("detect", f"{generators} in {counted(len(found), 'independent part')}")
         if not found:
             return []
         with self.watch.stage("subgroups"):
             budget = self.budget()
+            found = found[: self.count_major([part.literals for part in found]) + math.ceil(_MINOR_PARTS * self.effort)]
             parts = [
                 (p.literals, Structure.of(p.dense(), budget.share(0.7))) for p in found if budget.spend(500 * CALL)
             ]
@@ -173,6 +183,11 @@ class _Run:
             named = ", ".join(f"S{degree}" for degree in degrees[:6]) + ", ..." * (len(degrees) > 6)
             self.watch.note("subgroups", named or "no symmetric groups")
             return parts
+
+    def count_major(self, parts: list[Ints]) -> int:
+        """How many of the parts, which come largest first, are worth all the rules."""
+        shares = [len(literals) / self.residual.used for literals in parts]
+        return len(parts) if sum(shares) > 0.5 else sum(share >= _MINOR for share in shares)
 
     def fix(self, parts: _Parts) -> bool:
         with self.adding("fix"):
@@ -185,6 +200,9 @@ class _Run:
             return trail.size > before or trail.conflict
 
     def keep_leaders(self, parts: _Parts) -> None:
+        # With the linear engine, this is a tenth of the start-up time, and many formulas never need it.
+        from satsym.prune.leaders import Leaders
+
         with self.adding("lex+mmc"):
             budget = self.budget()
             for literals, structure in parts:

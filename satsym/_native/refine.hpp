@@ -1,8 +1,6 @@
 // Colour refinement to the coarsest equitable partition (Hopcroft's rule), with individualisation and undo.
 #pragma once
 
-#include <numeric>
-
 #include "arrays.hpp"
 
 // The first `literals` vertices come in pairs v, v ^ 1, joined by an edge of a kind of its own.
@@ -96,12 +94,14 @@ public:
         int32_t n = on.vertices;
         for (auto *array : {&position, &count, &touched, &order, &cell, &size}) array->resize(n);
         queued.resize(n);
-        auto key = [&](int32_t v) { return std::make_pair(v >= on.literals, colours[v]); };
-        std::iota(order.begin(), order.end(), 0);
-        std::stable_sort(order.begin(), order.end(), [&](int32_t a, int32_t b) { return key(a) < key(b); });
+        std::vector<std::pair<uint64_t, int32_t>> sorted(n);
+        for (int32_t v = 0; v < n; v++) sorted[v] = {colours[v], v};
+        std::sort(sorted.begin(), sorted.begin() + on.literals);
+        std::sort(sorted.begin() + on.literals, sorted.end());
         for (int32_t i = 0, c = 0; i < n; i++) {
-            if (key(order[i]) != key(order[c])) c = i;
-            position[order[i]] = i, cell[order[i]] = c, size[c]++;
+            if (i == on.literals || sorted[i].first != sorted[c].first) c = i;
+            int32_t v = order[i] = sorted[i].second;
+            position[v] = i, cell[v] = c, size[c]++;
             enqueue(c);
         }
         refine();

@@ -1,5 +1,7 @@
 """The command line: one file for each command. It parses and prints, and decides nothing."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -28,6 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     # Nothing here uses BLAS, and its idle threads cost more CPU time than a small formula does.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nearly all that is allocated lives to the end, so frequent collections, and the one at exit, find nothing.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     parser = Parser(prog="satsym", description="A symmetry-pruning preprocessor for SAT solvers.")
     parser.add_argument("--version", action="version", version=f"satsym {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from random import Random
 
-import numpy as np
-
 from satsym import _native
 from satsym.arrays import Ints
 from satsym.budget import CALL, Budget
@@ -45,7 +43,7 @@ class Leaders:
                 steps += cut_chain(self.literals, self._generators, self.order, self._random, budget.share(0.3))
             formula = self._residual.formula
             # A part that is a small corner of the formula gets little.
-            weight = min(1, len(self.literals) / (1 + np.count_nonzero(formula.occurrences)))
+            weight = min(1, len(self.literals) / (1 + self._residual.used))
             share = budget.share(_MMC_SHARE, weight * _MMC_TICKS_PER_GENERATOR * len(self._generators))
             if "mmc" in rules and share.left > 20 * len(formula.literals):
                 share.spend(4 * len(formula.literals))

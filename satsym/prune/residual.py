@@ -28,6 +28,11 @@ class Residual:
     def values(self) -> NDArray[np.int8]:
         return self.trail.values
 
+    @cached_property
+    def used(self) -> int:
+        """How many literals occur."""
+        return int(np.count_nonzero(self.formula.occurrences))
+
     def charge(self, budget: Budget) -> bool:
         """Charge for the propagation since the last call; return whether any budget is left."""
         work, self._charged = self.trail.work - self._charged, self.trail.work
