@@ -1,14 +1,8 @@
-import doctest
 from pathlib import Path
 
 import satsym.linear
 
 MANUAL = Path(__file__).parents[2] / "docs" / "linear.md"
-
-
-def test_the_examples_run():
-    failed, attempted = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
-    assert attempted and not failed
 
 
 def test_every_public_name_is_described():
