@@ -56,7 +56,7 @@ def _seconds(row: Row) -> float:
 def _logarithmic(axes: Any, which: str, label: str) -> None:
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
     axis.set_label_text(label)
 
@@ -137,5 +137,5 @@ def _scatter(runs: _Runs, limit: float) -> Figure:
         _logarithmic(axes, "x", f"{_short(other)} (s)")
         _logarithmic(axes, "y", f"{_short(best)} (s)")
         if place == 1:
-            axes.legend(loc="upper left")
+            axes.legend(loc="lower right")
     return figure
