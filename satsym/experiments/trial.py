@@ -24,6 +24,7 @@ from satsym.formula.load import load
 from satsym.formula.problem import Problem
 from satsym.formula.source import text_pieces
 from satsym.formula.write import write_problem
+from satsym.solve.backend import assignment
 
 SATSYM = (sys.executable, "-P", "-m", "satsym")
 
@@ -147,7 +148,7 @@ class _Run:
             self.preprocess_seconds = usage.seconds
             if preprocessor.command and not any("{out}" in word for word in preprocessor.command):
                 pruned = usage.output
-            if usage.timed_out or usage.code not in (0, 10, 20):
+            if not _ended_well(usage):
                 return _failed(usage)
             if not (pruned.exists() and pruned.stat().st_size):
                 return "ERROR", "the preprocessor wrote no formula"
@@ -171,9 +172,13 @@ class _Run:
             )
 
 
+def _ended_well(usage: Usage) -> bool:
+    return not usage.timed_out and usage.code in (0, 10, 20)
+
+
 def _result(usage: Usage, output: str) -> str | None:
     line = re.search(r"^s (SAT|UNSAT|UNKNOWN)", output, re.MULTILINE)
-    if usage.timed_out or usage.code not in (0, 10, 20):
+    if not _ended_well(usage):
         return None
     return line[1] if line else {10: "SAT", 20: "UNSAT", 0: "UNKNOWN"}[usage.code]
 
@@ -190,8 +195,5 @@ def _model_fits(problem: Problem, output: str) -> bool:
         model = np.array(" ".join(lines).split(), np.int64)
     except (ValueError, OverflowError):
         return False
-    true = np.zeros(problem.constraints.points, np.bool_)
-    true[1::2] = True
-    literals = from_dimacs(model[np.abs(model) <= problem.variables])
-    true[literals], true[literals ^ 1] = True, False
+    true = assignment(problem.constraints.points, from_dimacs(model[np.abs(model) <= problem.variables]))
     return not lines or problem.is_satisfied_by(true)
