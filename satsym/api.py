@@ -13,8 +13,8 @@ from satsym.formula.load import Source, load, load_variables
 from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf, write_problem
 from satsym.options import Options
-from satsym.pipeline import preprocess
-from satsym.solve.enumerate import models_up_to_symmetry
+from satsym.pipeline import preprocess_for_output
+from satsym.solve.enumerate import Enumeration
 from satsym.solve.run import Answer, Task, solve
 from satsym.statistics import Statistics, Stopwatch
 from satsym.symmetries import Symmetries, describe
@@ -33,7 +33,7 @@ class Pruned:
 
     @cached_property
     def _cnf(self) -> list[Formula]:
-        return as_cnf(self._problem, self._added)
+        return as_cnf(self._problem, self._added, counting=True)
 
     @cached_property
     def added(self) -> list[list[int]]:
@@ -62,7 +62,7 @@ class Pruned:
             formula = WCNF()
             formula.hard, formula.soft, formula.wght = clauses, list(soft.clauses.lists()), list(soft.weights)
             formula.topw = sum(soft.weights) + 1
-        formula.nv, formula.comments = (self.nv, [line.decode(errors="replace") for line in self._problem.comments])
+        formula.nv, formula.comments = self.nv, self._problem.comments.lines()
         return formula
 
     def to_file(self, path: Path) -> None:
@@ -91,12 +91,14 @@ def break_symmetries(
     seed: int = 0,
     without: Iterable[str] = (),
     proof: Path | None = None,
+    prune_anyway: bool = False,
 ) -> Pruned:
     """Add clauses that leave fewer symmetric copies of each assignment.
 
     `clauses` is a list of lists of literals, a PySAT CNF or a path; it is not changed. Satisfiability is kept under
     each assignment of the `frozen` variables. `proof` is a file for the steps in DSR; only rules that can be
-    certified then run. The other arguments are those of ``satsym break``.
+    certified then run. A formula whose comments ask for the number of all its models is not pruned, unless
+    `prune_anyway` is set. The other arguments are those of ``satsym break``.
 
     >>> pigeons = [[1, 2], [3, 4], [5, 6], [-1, -3], [-1, -5], [-3, -5], [-2, -4], [-2, -6], [-4, -6]]
     >>> break_symmetries(pigeons).added[-1]
@@ -107,7 +109,8 @@ def break_symmetries(
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
-        return Pruned(problem, preprocess(problem, options, watch, stream).added, watch.statistics)
+        pruning = preprocess_for_output(problem, options, watch, stream, prune_anyway=prune_anyway)
+    return Pruned(problem, pruning.added, watch.statistics)
 
 
 def find_symmetries(clauses: Source, frozen: Iterable[int] = (), *, effort: float = 1.0) -> Symmetries:
@@ -124,7 +127,7 @@ def run(
     clauses: Source,
     *,
     solver: str | Iterable[str] = (),
-    jobs: int = 1,
+    jobs: int | None = None,
     time_limit: float | None = None,
     strategy: str = "auto",
     effort: float = 1.0,
@@ -134,8 +137,9 @@ def run(
 ) -> Answer:
     """Prune and solve in other processes, as ``satsym run`` does. A model is checked against the input.
 
-    With `jobs` above 1, pruned and plain configurations of the solvers race, and the first answer wins. `proof`
-    is a file for a DSR refutation; it is written only if the formula is unsatisfiable.
+    With `jobs` above 1, pruned and plain configurations of the solvers race, and the first answer wins. Without
+    `jobs`, each named solver gets the pruned formula.
+    `proof` is a file for a DSR refutation; it is written only if the formula is unsatisfiable.
 
     >>> run([[1, 2], [-1, 2], [-2, -1]], jobs=2).model
     [-1, 2]
@@ -161,7 +165,7 @@ def enumerate_orbits(
     >>> sorted(size for _, size in enumerate_orbits([[1, 2, 3]], sizes=True))
     [1, 3, 3]
     """
-    found = models_up_to_symmetry(_read(clauses, frozen), Options(effort=effort))
+    found = Enumeration(_read(clauses, frozen), Options(effort=effort)).models()
     return found if sizes else (model for model, _ in found)
 
 

@@ -1,5 +1,13 @@
 """What satsym raises and warns of."""
 
+import signal
+
+LIMIT_SIGNALS: dict[int, str] = {
+    signal.SIGXCPU: "CPU time limit reached",
+    signal.SIGALRM: "time limit reached (SIGALRM)",
+}
+"""The signals by which a shell or a harness says that the time is up."""
+
 
 class InputError(ValueError):
     """The input is not a formula that satsym reads. The message names the place and the cause."""
@@ -15,3 +23,11 @@ class InputWarning(UserWarning):
 
 class SolverError(RuntimeError):
     """The solver is unusable or crashed, or its model failed the check."""
+
+
+class CrashError(SolverError):
+    """A worker process ended without an answer."""
+
+
+class LimitError(SolverError):
+    """A worker process was stopped by a limit that was set from outside, such as `ulimit -t`."""

@@ -5,10 +5,10 @@ simplify -> recover -> flips -> detect -> subgroups -> fix -> lex-leader and MMC
 """
 
 import math
-from collections import Counter
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -19,7 +19,8 @@ from satsym.budget import CALL, Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
 from satsym.detect.recover.abstract import recover
-from satsym.errors import InputError
+from satsym.detect.twins import find_twins
+from satsym.errors import InputError, InputWarning
 from satsym.formula.formula import Formula
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
@@ -28,6 +29,7 @@ from satsym.groups.structure import Structure
 from satsym.options import FIXING_RULES, LEADER_RULES, Options
 from satsym.prune.flips import fix_flips, is_large
 from satsym.prune.ledger import Ledger
+from satsym.prune.lex import sorted_twins
 from satsym.prune.proof import Proof
 from satsym.prune.residual import Residual
 from satsym.prune.step import Step
@@ -58,6 +60,26 @@ class Pruning:
     """For each part, the input's literal of each point, and the order that the last clauses refer to."""
 
 
+def preprocess_for_output(
+    problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None, *, prune_anyway: bool
+) -> Pruning:
+    """As `preprocess`, for a formula that is handed on with its comments: a counting task keeps its count."""
+    comments = problem.comments
+    if comments.counting_task and options.strategy != "none" and not prune_anyway:
+        if comments.counts_every_model:
+            warnings.warn(
+                f"the input is a counting task ('{comments.counting_task}') over all its variables, and pruning would "
+                "change the count, so nothing is pruned; --prune-anyway (prune_anyway=True in Python) overrides this",
+                InputWarning,
+                stacklevel=3,
+            )
+            options = replace(options, strategy="none")
+        else:
+            weighted = comments.weighted()
+            problem = problem.freezing(weighted[weighted <= problem.variables])
+    return preprocess(problem, options, watch, proof)
+
+
 def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
     """Clauses whose addition keeps satisfiability and the optimum, under each assignment of the frozen variables."""
     if proof and not problem.is_cnf:
@@ -86,12 +108,12 @@ class _Run:
         self.random = Random(int(options.seed))
         self.total = budget_for(len(self.residual.formula.literals), _ROUNDS * self.effort)
         self.leaders: list[tuple[Ints, Leaders]] = []
-        self.by_stage: dict[str, Counter[str]] = {}
         self.first = True
 
     def round(self) -> bool:
         """Returns whether units were added, so that another round may find more."""
         last = self.total.left < self.budget().left
+        self.sort_twins()
         flips = self.flips()
         if flips and is_large(flips):
             return self.fix_flips(flips) and not last
@@ -110,10 +132,10 @@ class _Run:
 
     @contextmanager
     def adding(self, stage: str) -> Iterator[None]:
-        before = self.ledger.counts.copy()
+        self.ledger.stage = stage
         with self.watch.stage(stage):
             yield
-        self.by_stage.setdefault(stage, Counter()).update(self.ledger.counts - before)
+        self.ledger.stage = ""
 
     def take(self, step: Step) -> None:
         self.ledger.record(step)
@@ -143,6 +165,18 @@ class _Run:
                 if abstract is not stated:
                     self.residual = Residual(abstract, frozen)
                     self.total = budget_for(max(len(stated.literals), len(abstract.literals)), _ROUNDS * self.effort)
+
+    def sort_twins(self) -> None:
+        """Sort each very large class of twins, and freeze it so that no later rule disturbs that."""
+        formula, frozen = self.residual.formula, self.residual.frozen.copy()
+        with self.adding("detect"):
+            for twins in (found := find_twins(formula, frozen, self.budget())):
+                frozen[twins] = frozen[twins ^ 1] = True
+                if "lex" in self.rules:
+                    self.ledger.record(sorted_twins(twins))
+        if found:
+            self.note_group(math.prod(math.factorial(min(len(twins), 10_000)) for twins in found[:10]), complete=False)
+            self.residual = Residual(formula, frozen)
 
     def flips(self) -> Flips | None:
         if "flips" not in self.rules:
@@ -212,10 +246,12 @@ class _Run:
                     self.leaders.append((self.numbering.names[literals], leaders))
 
     def result(self) -> Pruning:
-        added, dense = self.ledger.added(), self.numbering.formula
-        statistics = self.watch.statistics
-        for stage, counts in self.by_stage.items():
-            text = ", ".join(f"{number} {rule}" for rule, number in counts.items())
+        dense, statistics = self.numbering.formula, self.watch.statistics
+        added, counts = self.ledger.added_to(dense)
+        for stage in statistics.seconds.keys() & {"fix", "lex+mmc"}:
+            text = ", ".join(f"{number} {rule}" for (at, rule), number in counts.items() if at == stage)
             statistics.yields[stage] = f"clauses added: {text or 'none'}"
-        statistics.clauses, statistics.variables = dict(self.ledger.counts), added.variables - dense.variables
+        for (_, rule), number in counts.items():
+            statistics.clauses[rule] = statistics.clauses.get(rule, 0) + number
+        statistics.variables = added.variables - dense.variables
         return Pruning(self.numbering.restore(added, self.declared), self.ledger.refuted, self.leaders)

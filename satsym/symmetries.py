@@ -14,6 +14,7 @@ from satsym.detect.group import Group, detect
 from satsym.detect.recover.abstract import in_one_form, recover
 from satsym.detect.recover.pairwise import find_pairwise
 from satsym.detect.shapes import name_shapes
+from satsym.detect.twins import Collapsed, find_twins, generators_of
 from satsym.formula.formula import Formula, to_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
@@ -147,26 +148,29 @@ def _describe(formula: Formula, fixed: Flags, names: Ints, effort: float) -> Sym
     def cycles(g: Permutation) -> Cycles:
         return [names[cycle].tolist() for cycle in g.cycles() if cycle[0] < len(names)]
 
-    flips = find_flips(formula, fixed, budget())
-    basis = [flips.element(x) for x in flips.free[:, None]] if flips else []
+    twins = find_twins(formula, fixed, budget())
+    rest = Collapsed(formula, twins)
+    flips = find_flips(rest.formula, fixed, budget())
+    basis = [rest.lift(flips.element(x)) for x in flips.free[:, None]] if flips else []
     subgroups = [Subgroup("flips", len(basis), list(map(cycles, basis)))] if basis else []
-    group = _beside_flips(formula, fixed, flips, budget())
+    group = _beside_flips(rest.formula, fixed, flips, budget())
     generators = [] if group.complete and group.parts else basis.copy()
-    structures, share = [], budget()
+    generators += [g for members in twins for g in generators_of(members)]
+    structures, share = [f"{len(members)} interchangeable rows of 1 variable" for members in twins], budget()
     for part in group.below(len(names)):
         dense = part.dense()
         structure = Structure.of(dense, share.share(0.5))
         arranged = list(map(Permutation.of, structure.generators())) + part.generators[len(dense) :]
-        generators += [g.renamed(part.literals) for g in arranged]
+        generators += [rest.lift(g.renamed(part.literals)) for g in arranged]
         structures += name_shapes(structure, share.share(0.3))
         for members in two_subgroups(structure, Random(0), share.share(0.3)):
             if (members >> 1 != identity(len(part.literals)) >> 1).any():
-                listed = [cycles(Permutation.of(g).renamed(part.literals)) for g in members]
+                listed = [cycles(rest.lift(Permutation.of(g).renamed(part.literals))) for g in members]
                 subgroups.append(Subgroup("involutions", VectorSpace(members).dimension, listed))
     orbit = sparse_orbits(generators, formula.points)[: len(names)]
     shown = np.flatnonzero((np.bincount(orbit)[orbit] > 1) & (orbit % 2 == 0))
     orbits = [names[shown[members]].tolist() for members in classes(orbit[shown])]
-    order = max(group.order, 2 ** len(basis))
+    order = max(group.order, 2 ** len(basis)) * math.prod(math.factorial(len(members)) for members in twins)
     return Symmetries(order, group.complete, list(map(cycles, generators)), orbits, subgroups, structures)
 
 

@@ -19,6 +19,7 @@ from satsym.formula.formula import to_dimacs
 from satsym.formula.load import load
 from satsym.options import Options
 from satsym.pipeline import preprocess
+from satsym.prune import mmc
 from satsym.prune.residual import Residual
 from satsym.solve.cubes import CubeAndConquer, minimality_tests, split, splitting_order
 from satsym.solve.run import Task, solve
@@ -45,6 +46,19 @@ def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
     assert discarded > 100 or not without
 
 
+def test_no_cube_is_dropped_on_the_engines_word(monkeypatch):
+    """This engine claims that the assignment has a smaller image under the first generator, whatever it is."""
+    problem = load(satsym.generate("ramsey", 3, 4, 8))
+    pruning = preprocess(problem, Options(without=frozenset({"lex", "cut"})), Stopwatch())
+    tests = minimality_tests(pruning)
+    g = pruning.leaders[0][1]._generators[0]
+    point = next(x for x in tests[0][1].order.tolist() if g[x] != x)
+    monkeypatch.setattr(mmc._SubgroupTest, "smaller", lambda *_: (g, point))
+    residual = Residual(problem.hard.normalised(), np.zeros(problem.hard.points, bool))
+    found = split(residual, splitting_order(residual, pruning), tests, 50)
+    assert any(satisfiable([*problem.hard.lists(), *to_dimacs(ints(c))[:, None].tolist()]) for c in found.cubes)
+
+
 @pytest.mark.parametrize("solver", ["kissat404", "cadical195"])
 def test_local_cubes(solver):
     for clauses in ([], [[]], pigeonhole(6, 5), *(planted(seed)[0] for seed in range(20))):
@@ -53,9 +67,10 @@ def test_local_cubes(solver):
 
 
 @pytest.fixture
-def cluster(tmp_path_factory):
+def cluster(tmp_path_factory, request):
     """A scheduler and two workers, each in a directory of its own."""
     folder, running = tmp_path_factory.mktemp("cluster"), []
+    workers = getattr(request, "param", 2)
 
     def start(module, *arguments):
         (home := folder / str(len(running))).mkdir()
@@ -65,10 +80,10 @@ def cluster(tmp_path_factory):
         return psutil.Process(running[-1].pid)
 
     try:
-        start("dask_scheduler", "--port", 0, "--scheduler-file", contact := folder / "scheduler.json")
+        scheduler = start("dask_scheduler", "--port", 0, "--scheduler-file", contact := folder / "scheduler.json")
         until(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        yield address, [start("dask_worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
+        yield address, [start("dask_worker", address, "--nthreads", 1, "--no-nanny") for _ in range(workers)], scheduler
     finally:
         for process in running:
             process.kill()
@@ -83,7 +98,7 @@ def kill_a_busy_worker(workers):
 
 
 def test_a_benchmark_survives_a_killed_worker(cluster, tmp_path):
-    address, workers = cluster
+    address, workers, _ = cluster
     with started(
         "bench", "--family", "pigeonhole 14-16", "--time-limit", 1, "-o", tmp_path, "--scheduler", address
     ) as (running, _):
@@ -96,7 +111,7 @@ def test_a_benchmark_survives_a_killed_worker(cluster, tmp_path):
 
 
 def test_cubes_survive_a_killed_worker_and_stop_when_they_are_not_wanted(cluster, command, tmp_path):
-    address, workers = cluster
+    address, workers, _ = cluster
     flags = ["--cubes", 12, "--scheduler", address]
     assert command("run", "-", *flags, input=dimacs(satsym.generate("ramsey", 4, 4, 14).clauses)).returncode == 10
     satsym.generate("hypercube-cover", 6, 11).to_file(tmp_path / "f.cnf")
@@ -109,3 +124,16 @@ def test_cubes_survive_a_killed_worker_and_stop_when_they_are_not_wanted(cluster
         until(survivor.children)
         running.terminate()
     until(lambda: not survivor.children())
+
+
+@pytest.mark.parametrize("cluster", [0], indirect=True)
+@pytest.mark.parametrize("name", ["run", "bench"])
+def test_missing_workers_and_a_lost_scheduler_take_one_line_each(cluster, name, tmp_path):
+    address, _, scheduler = cluster
+    (path := tmp_path / "f.cnf").write_text(dimacs(pigeonhole(9, 8)))
+    flags = ["--cubes", 4] if name == "run" else ["-o", tmp_path / "out"]
+    with started(name, path, "--strategy", "none", "--scheduler", address, *flags) as (running, _):
+        assert "has no workers" in running.stderr.readline()
+        scheduler.kill()
+        assert running.stderr.read() == f"satsym: error: lost the connection to the scheduler at {address}\n"
+    assert running.returncode == 1

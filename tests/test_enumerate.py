@@ -81,7 +81,7 @@ def test_projected_counts_are_unchanged(lines, flags, command):
     clauses = [*pigeonhole(4, 4), *at_most([1, 2, 5], 1)]
     output = command("break", "-", *flags, input="c indeed a comment\n" + lines + dimacs(clauses)).stdout
     pruned = CNF(from_string=output)
-    assert pruned.comments == lines.splitlines()
+    assert pruned.comments == ["c indeed a comment", *lines.splitlines()]
     assert len(pruned.clauses) > len(clauses)
     assert projections(pruned.clauses, [1, 2, 5]) == projections(clauses, [1, 2, 5])
 
@@ -104,3 +104,13 @@ def test_native_constraints_have_the_group_that_symmetries_reports(clauses, atmo
     formula.extend(clauses + atmosts)
     assert satsym.find_symmetries(formula).complete
     assert sorted(size for _, size in satsym.enumerate_orbits(formula, sizes=True)) == sizes
+
+
+def test_unused_variables_are_counted_without_being_listed(command):
+    text = "p cnf 30 1\n1 2 0\n"
+    assert command("enumerate", "-", "--count", input=text).stdout == "536870912\n"
+    assert command("enumerate", "-", "--count", "--sizes", input=text).stdout == f"{2**29} {3 * 2**28}\n"
+    assert command("enumerate", "-", "--count", "--limit", 5, input=text).stdout == "5\n"
+    assert command("enumerate", "-", "--count", "--limit", 2**28 + 1, input=text).stdout == f"{2**28 + 1}\n"
+    found = list(satsym.enumerate_orbits([[2, 4], [3, -3]], sizes=True))
+    assert len({tuple(model) for model, _ in found}) == 8 and sum(size for _, size in found) == 12

@@ -2,9 +2,11 @@
 
 import csv
 import gzip
+import hashlib
 import re
 import shlex
 import sys
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -14,8 +16,9 @@ from planted import dimacs, pigeonhole
 from processes import started, until
 
 import satsym
+from satsym.experiments import plots
 from satsym.experiments.families import AT_MOST_K, AT_MOST_ONE, FAMILIES
-from satsym.experiments.results import open_results, read_results
+from satsym.experiments.results import Row, open_results, read_results
 
 ROOT = Path(__file__).parent.parent
 
@@ -226,3 +229,60 @@ def test_other_programs_get_cnf_and_must_write_a_formula(command, tmp_path):
     programs = ["--preprocessor", "mute=true {in}", "--preprocessor", "strict=grep -v k {in}"]
     assert command("bench", "f.knf", "-o", "out", "--strategy", "none", *programs).returncode == 0
     assert [row.result for row in read_results(tmp_path / "out/results.csv")] == ["UNSAT", "ERROR", "UNSAT"]
+
+
+def results_in(folder):
+    return [(row.file, row.pipeline, row.result) for row in read_results(folder / "results.csv")]
+
+
+def test_an_edited_formula_runs_again_and_a_repacked_one_does_not(command, tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 1 1\n1 0\n")
+    assert command("bench", "f.cnf", "-o", "out", "--strategy", "none").returncode == 0
+    (tmp_path / "f.cnf").write_text(text := "p cnf 1 2\n1 0\n-1 0\n")
+    done = command("bench", "f.cnf", "-o", "out")
+    assert done.returncode == 0 and "f.cnf has changed" in done.stderr
+    assert [result for *_, result in results_in(tmp_path / "out")] == ["UNSAT", "UNSAT"]
+    assert [row.result for row in read_results(tmp_path / "out/replaced.csv")] == ["SAT"]
+    before = (tmp_path / "out/results.csv").read_bytes()
+    (tmp_path / "f.cnf").write_bytes(gzip.compress(text.encode()))
+    assert command("bench", "f.cnf", "-o", "out").stderr == ""
+    assert (tmp_path / "out/results.csv").read_bytes() == before
+
+
+def test_errors_are_tried_again_and_doubtful_files_are_named(command, tmp_path):
+    (tmp_path / "empty.cnf").touch()
+    (tmp_path / "cut.cnf").write_text("p cnf 2 1\n1 2")
+    solver = python("import os; raise SystemExit(10 if os.path.exists('mended') else 3)")
+    arguments = ["bench", "cut.cnf", "empty.cnf", "-o", "out", "--strategy", "none", "--solver", f"s={solver}"]
+    command(*arguments)
+    assert [result for *_, result in results_in(tmp_path / "out")] == ["ERROR", "ERROR"]
+    (tmp_path / "mended").touch()
+    errors = command(*arguments).stderr
+    assert results_in(tmp_path / "out") == [("cut.cnf", "none+s", "SAT"), ("empty.cnf", "none+s", "ERROR")]
+    assert "cut.cnf: the last clause lacks its 0" in errors and "empty.cnf:1: the input is empty" in errors
+
+
+def test_version_1_resumes_whole(command, tmp_path):
+    (tmp_path / "out").mkdir()
+    gone = VERSION_1.splitlines(keepends=True)[1].replace("'=a.cnf", "gone.cnf")
+    (path := tmp_path / "out/results.csv").write_text(VERSION_1 + gone)
+    before = read_results(path)
+    (tmp_path / "=a.cnf").write_text(text := dimacs(pigeonhole(3, 2)))
+    assert command("bench", "=a.cnf", "-o", "out", "--time-limit", 10, "--seed", -1).returncode == 0
+    *old, new = read_results(path)
+    assert [replace(row, sha256="") for row in old] == before and new.pipeline == "none+kissat404"
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    assert [row.sha256 for row in (*old, new)] == [digest, "", digest]
+
+
+def test_plots_show_time_outs_on_a_line_that_the_legend_explains():
+    rows = [
+        Row(f"f{n}", "p", result, seconds, 0, 0, "", "family N", n, 3.0, 1, 0, "", "", "")
+        for n, result, seconds in [(6, "UNSAT", 0.25), (7, "UNSAT", 0.4), (8, "TIMEOUT", 3.2)]
+    ]
+    figure = plots._scaling({"p": {row.file: row for row in rows}}, 3.0)
+    (axes,), (legend,) = figure.axes, figure.legends
+    assert [[6, 0.25], [7, 0.4], [8, 3.0]] in [line.get_xydata().tolist() for line in axes.lines]
+    assert [text.get_text().strip() for text in legend.get_texts()] == ["p", "time limit, 3 s", "no answer"]
+    low, high = axes.get_ylim()
+    assert [tick for tick in axes.get_yticks() if low < tick < high] == pytest.approx([0.2, 0.5, 1, 2])

@@ -105,3 +105,9 @@ def test_soft_pigeons():
 def test_refusals(arguments, text, message, command):
     done = command(*arguments, "-", input=text)
     assert done.returncode == 1 and message in done.stderr
+
+
+@pytest.mark.parametrize("solver", ["cadical103", "cadical", "glucose", "minisat", "maplesat", "ergo"])
+def test_any_incremental_solver_serves(solver, command):
+    done = command("run", "-q", "-", "--solver", solver, input=OLD)
+    assert (done.returncode, done.stdout.splitlines()[0]) == (30, "o 7")

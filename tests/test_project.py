@@ -13,7 +13,7 @@ import satsym
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    {"_native", "arrays", "budget", "errors", "files", "options", "linear"},
+    {"_native", "arrays", "budget", "compression", "errors", "files", "interrupts", "options", "linear"},
     {"formula"},
     {"groups", "statistics"},
     {"detect"},

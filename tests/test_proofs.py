@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from collections import Counter
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -99,6 +100,23 @@ def test_run_joins_our_steps_and_the_solvers(solver, command, tmp_path):
     assert frozenset() in check(clauses, (tmp_path / "p.dsr").read_text())
     if shutil.which("dsr-trim"):
         assert "s VERIFIED UNSAT" in dsr_trim(tmp_path / "f.cnf", tmp_path / "p.dsr")
+
+
+@pytest.mark.parametrize("solver", PROOF_LOGGERS)
+def test_a_long_proof_deletes_only_clauses_that_are_there(solver, command, tmp_path):
+    """Glucose 4.2 first fails this after some 100,000 lines."""
+    path = Path(__file__).parent.parent / "bench_cnf/ramsey-3-5-14.cnf"
+    assert command("run", path, "--proof", "p.dsr", "--solver", solver).returncode == 20
+    lines = [line.split() for line in (tmp_path / "p.dsr").read_text().splitlines()]
+    present = Counter(frozenset(line.split()) for line in path.read_text().splitlines())
+    for tokens in lines:
+        if tokens[0] == "d":
+            present[clause := frozenset(tokens[1:])] -= 1
+            assert present[clause] >= 0
+        else:
+            witness = tokens.index(tokens[0], 1) if tokens[0] in tokens[1:] else None
+            present[frozenset([*tokens[:witness], "0"])] += 1
+    assert len(lines) > 100_000 and sum(tokens[0] == "d" for tokens in lines) > 10_000
 
 
 @needs_dsr_trim

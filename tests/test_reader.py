@@ -2,16 +2,22 @@ import bz2
 import gzip
 import io
 import lzma
+import tarfile
 import warnings
+import zipfile
+from importlib import import_module
 
 import numpy as np
 import pytest
 from pysat.formula import CNF
 
 import satsym
+from satsym.compression import compression_of_name
 from satsym.formula import dimacs, source
 from satsym.formula.formula import MAX_VARIABLE
 from satsym.formula.load import load
+
+zstd = import_module(compression_of_name(".zst").module)
 
 TEXT = "c a comment\np cnf 12 3\n1 -2 0\n12 3 -1 0\n-11 0\n"
 CLAUSES = [[1, -2], [12, 3, -1], [-11]]
@@ -20,6 +26,21 @@ CLAUSES = [[1, -2], [12, 3, -1], [-11]]
 def read(data, **options):
     stream = io.BytesIO(data.encode() if isinstance(data, str) else data)
     return dimacs.read_dimacs(stream, "f.cnf", **options).constraints
+
+
+def zipped(files):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def tarred(files):
+    with tarfile.open(fileobj=(data := io.BytesIO()), mode="w") as archive:
+        for name, content in files.items():
+            (entry := tarfile.TarInfo(name)).size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+    return data.getvalue()
 
 
 CLEAN = {
@@ -37,13 +58,17 @@ CLEAN = {
     "comments": "c\np cnf 12 3 c why\n1\ncomment 5 0\n-2 0 c 7 0\n12 3 -1 0\n-11 0\nc end",
     "shared and spanning lines": "p  cnf  12  3 \n1 -2 0 12\n3\n-1 0 -11\n0",
     "trailer": TEXT + "%\n0\n\n",
-    "no last zero": TEXT.removesuffix(" 0\n"),
-    "no last zero, trailer": TEXT.removesuffix(" 0\n") + "\n%\n0\n",
     "ctrl-z": TEXT + "\x1a",
     "gz": gzip.compress(TEXT.encode()),
     "gz, two members": gzip.compress(TEXT[:20].encode()) + gzip.compress(TEXT[20:].encode()),
     "bz2": bz2.compress(TEXT.encode()),
     "xz": lzma.compress(TEXT.encode("utf-16")),
+    "zst": zstd.compress(TEXT.encode()),
+    "zst, skippable frame first": b"\x50\x2a\x4d\x18" + bytes(4) + zstd.compress(TEXT.encode()),
+    "zip": zipped({"a": TEXT}),
+    "zip from macOS": zipped({"d/": "", "d/f.cnf": TEXT, "__MACOSX/d/._f.cnf": "\0", "README": "words"}),
+    "tar": tarred({"BZh.cnf": TEXT.encode(), "README": b"words"}),
+    "xz in tar in gz": gzip.compress(tarred({"f.cnf.xz": lzma.compress(TEXT.encode())})),
 }
 
 
@@ -76,7 +101,11 @@ def test_edge_cases(text, variables, clauses):
     ("text", "warning", "variables", "clauses"),
     [
         ("1 2 0\n-3\n2 0\n", "no 'p cnf' header", 3, [[1, 2], [-3, 2]]),
-        ("", "no 'p cnf' header", 0, []),
+        ("c only a comment", "no 'p cnf' header.*--format wcnf", 0, []),
+        (TEXT.removesuffix(" 0\n"), "lacks its 0.*cut off", 12, CLAUSES),
+        (TEXT.removesuffix(" 0\n") + "\n%\n0\n", "lacks its 0", 12, CLAUSES),
+        ("p knf 3 1\nk 2 1 2", "lacks its 0", 3, [[1, 2]]),
+        ("h 1 0\n3 -1", "lacks its 0", 1, [[1]]),
         ("p cnf 1 1\n1 5 0\n", "too low", 5, [[1, 5]]),
         ("p cnf 2 1\n1 0\n2 0\n", "too low", 2, [[1], [2]]),
         ("p cnf 2 1\n1 0\n0\n2 0\n", "too low", 2, [[1], [], [2]]),
@@ -110,6 +139,10 @@ def test_reads_with_a_warning(text, warning, variables, clauses):
         ("p cnf 1 1\n1 0\np cnf 1 1\n", 3, "second header"),
         ("p cnf 1 1\n1 0\n%\n-1 0\n", 3, "clauses follow this '%'"),
         ("p cnf 2 1\ne 1 0\na 2 0\n1 2 0\n", 2, "QDIMACS"),
+        ("p knf 4 2\ng 2 4 1 2 3 0\n1 0\n", 2, "guarded cardinality"),
+        ("p cnf 2 1\nc a\n1 0 c b\nc p optshow 1 x 0\n", 4, "bad variable 'x'"),
+        ("", 1, "the input is empty"),
+        (" \n\n", 1, "the input is empty"),
         ("p inccnf\n1 2 0\na 1 0\n", 1, "incremental"),
     ],
 )
@@ -123,13 +156,13 @@ def test_missing_clauses_can_be_allowed():
         assert list(read("p cnf 2 2\n1 2\n-1 0\n", allow_missing_clauses=True).lists()) == [[1, 2, -1]]
 
 
-@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma, zstd])
 def test_a_cut_off_or_damaged_archive_is_refused(packer):
     packed = packer.compress(TEXT.encode())
     with pytest.raises(satsym.InputError, match=r"^f.cnf:\d+: the archive is cut off"):
         read(packed[:-5])
     with pytest.raises(satsym.InputError, match=r"the archive is (damaged|cut off)"):
-        read(packed[:25] + b"garbage" + packed[32:])
+        read(packed[:6] + b"garbage" * 3 + packed[27:])
 
 
 def test_size_limits(monkeypatch, tmp_path):
@@ -141,9 +174,34 @@ def test_size_limits(monkeypatch, tmp_path):
         load(tmp_path / "f.cnf")
 
 
-def test_other_archives_are_named():
-    with pytest.raises(satsym.InputError, match="zip archives"):
-        read(b"PK\x03\x04" + bytes(30))
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"7z\xbc\xaf" + bytes(30), "7z archives"),
+        (zipped({"a.cnf": TEXT, "b.cnf": TEXT}), r"2 files \('a.cnf', 'b.cnf'\)"),
+        (tarred({"a": b"1", "b": b"2"}), "2 files"),
+        (zipped({}), "no file"),
+        (zipped({"a.cnf": TEXT})[:-30], "damaged"),
+        (tarred({"a.cnf": TEXT.encode()})[:530], "damaged"),
+        (gzip.compress(b""), "the input is empty"),
+        (zipped({"a": zipped({"a": zipped({"a": zipped({"a": zipped({"a": TEXT})})})})}), "inside one another"),
+        (zipped({"a.cnf": " " * (40 << 20)}), "expands past the limit"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_archives_without_one_formula_are_refused(data, cause):
+    with pytest.raises(satsym.InputError, match=cause):
+        read(data)
+
+
+def test_a_wcnf_is_known_by_its_name_in_an_archive_or_by_the_flag(command):
+    text = "2 1 0\n3 -1 0\n"
+    assert dimacs.read_dimacs(io.BytesIO(zipped({"a.wcnf": text})), "f.zip").soft.weights == [2, 3]
+    assert "--format wcnf" in command("run", "-", input=text).stderr
+    assert command("run", "-q", "-", "--format", "wcnf", input=text).stdout == "o 2\ns OPTIMUM FOUND\nv 0\n"
+    assert "header says cnf" in command("run", "-", "--format", "wcnf", input=TEXT).stderr
+    empty = command("run", "-", "--format", "wcnf")
+    assert empty.returncode == 30 and "has no clauses" in empty.stderr
 
 
 def test_python_sources(tmp_path):

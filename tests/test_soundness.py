@@ -17,6 +17,8 @@ def prune_and_compare(seed, **options):
     clauses, frozen = planted(seed)
     result = satsym.break_symmetries(clauses, frozen, seed=seed, **options)
     assert result.clauses == clauses + result.added
+    added = list(map(frozenset, result.added))
+    assert len(set(added) - set(map(frozenset, clauses))) == len(added) == sum(result.statistics.clauses.values())
     kept = {frozenset(x for x in m if abs(x) in frozen) for m in models(clauses, variables_of(clauses))}
     assert projections(result.clauses, frozen) == kept, f"seed {seed}"
     return result.statistics.clauses

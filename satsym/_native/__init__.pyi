@@ -24,11 +24,15 @@ class Tokeniser:
     weighted: bool
     """Whether each clause starts with a weight. That of `h` is 2**64 - 1."""
     wants_weight: bool
+    comments: bytes
+    """A copy of all comments so far, one in each line."""
+    comment_bytes: int
     def __init__(self, max_variable: int, /) -> None: ...
     def feed(self, text: bytes, offset: int, /) -> int:
         """Read from `offset` up to the first token that is cut off or is no literal; return its offset."""
     def close_clause(self) -> None: ...
-    def skip_line(self) -> None: ...
+    def comment_line(self, index: int, /) -> int:
+        """The line of the comment with this number."""
     def finish(self) -> tuple[_Ints, _Offsets, NDArray[np.uint64]]:
         """Literals, clause starts and weights. A last clause without its 0 is closed."""
 
@@ -40,6 +44,9 @@ def format_witnessed(names: _Ints, clause: _Ints, true: tuple[int, ...], support
 
 def normalise(formula: _Formula, values: NDArray[np.int8] | None, /) -> tuple[_Ints, _Offsets, _Ints]:
     """Literals, starts and bounds of the formula under `values`: sorted, without repeats or tautologies."""
+
+def distinct_clauses(formula: _Formula, /) -> _Ints:
+    """The numbers of the clauses that `normalise` keeps: those that are no tautology and repeat no earlier one."""
 
 def group_by_variables(formula: _Formula, /) -> _Ints:
     """For each clause of a normal formula, the first one with the same variables and bound."""

@@ -18,6 +18,7 @@ static int32_t cancel(std::vector<int32_t> &clause, int32_t bound) {
 struct Builder {
     Large<int32_t> literals, bounds;
     Large<int64_t> starts{0};
+    std::vector<int32_t> *origins = nullptr;  // if set, gets the number that each clause had before
 
     Span<int32_t> operator[](int64_t c) const { return {literals.data() + starts[c], literals.data() + starts[c + 1]}; }
 
@@ -41,6 +42,7 @@ struct Builder {
             literals.insert(literals.end(), clause.begin(), clause.end());
             starts.push_back(literals.size());
             bounds.push_back(bound);
+            if (origins) origins->push_back(c);
         }
     }
 
@@ -59,10 +61,12 @@ struct Builder {
             Span<int32_t> clause = self[c];
             std::copy(clause.begin(), clause.end(), literals.begin() + starts[kept]);
             bounds[kept] = bounds[c];
+            if (origins) (*origins)[kept] = (*origins)[c];
             starts[kept + 1] = starts[kept] + clause.size();
             kept++;
         }
         literals.resize(starts[kept]), starts.resize(kept + 1), bounds.resize(kept);
+        if (origins) origins->resize(kept);
     }
 };
 
@@ -76,6 +80,19 @@ static nb::tuple normalise(nb::handle formula, std::optional<In<int8_t>> values)
     }
     return nb::make_tuple(to_numpy(std::move(normal.literals)), to_numpy(std::move(normal.starts)),
                           to_numpy(std::move(normal.bounds)));
+}
+
+static Out<int32_t> distinct_clauses(nb::handle formula) {
+    Clauses clauses(formula);
+    std::vector<int32_t> kept;
+    {
+        Unlocked unlocked;
+        Builder normal;
+        normal.origins = &kept;
+        normal.reduce(clauses, nullptr);
+        normal.drop_repeats();
+    }
+    return to_numpy(std::move(kept));
 }
 
 static Out<int32_t> group_by_variables(nb::handle formula) {
@@ -100,5 +117,6 @@ static Out<int32_t> group_by_variables(nb::handle formula) {
 
 void bind_normalise(nb::module_ &m) {
     m.def("normalise", &normalise, nb::arg(), nb::arg().none());
+    m.def("distinct_clauses", &distinct_clauses);
     m.def("group_by_variables", &group_by_variables);
 }

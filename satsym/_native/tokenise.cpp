@@ -1,5 +1,6 @@
 // The numbers and comments of a DIMACS file, piece by piece. It stops at anything else, for the reader to judge.
 #include <charconv>
+#include <string>
 
 #include "arrays.hpp"
 
@@ -13,6 +14,8 @@ class Tokeniser {
     std::vector<int32_t> literals;
     std::vector<int64_t> starts{0};
     std::vector<uint64_t> weights;
+    std::string comments;                // each ends in a newline
+    std::vector<int64_t> comment_lines;  // where each stands in the file
     int64_t limit;
     bool in_comment = false, after_return = false;
 
@@ -40,12 +43,11 @@ class Tokeniser {
         return p;
     }
 
-    // "c ind", "c p" and "c t" may speak to model counters, so the reader wants to see them.
+    // Within a line only a lone c starts a comment, so that a stray word is not skipped in silence.
     const char *comment(const char *at, const char *end) {
         if (at + 1 == end || !(line_start || is_space(at[1]))) return at;
-        const char *word = at + 1;
-        while (word < end && (*word == ' ' || *word == '\t')) word++;
-        if (line_start && (word == end || *word == 'i' || *word == 'p' || *word == 't')) return at;
+        comments += 'c';
+        comment_lines.push_back(line);
         in_comment = true;
         return at + 1;
     }
@@ -63,10 +65,12 @@ public:
             if (is_newline(*p)) {
                 line += !(*p == '\n' && after_return);
                 after_return = *p++ == '\r';
+                if (in_comment) comments += '\n';
                 line_start = true, in_comment = false;
                 continue;
             }
             after_return = false;
+            if (in_comment) comments += *p;
             if (in_comment || is_space(*p)) {
                 p++;
                 continue;
@@ -82,7 +86,9 @@ public:
     bool wants_weight() const { return weighted && weights.size() == clauses(); }
     bool in_clause() const { return int64_t(literals.size()) > starts.back() || weights.size() > clauses(); }
     void close_clause() { starts.push_back(literals.size()); }
-    void skip_line() { in_comment = true; }
+    size_t comment_bytes() const { return comments.size(); }
+    nb::bytes comment_text() const { return nb::bytes(comments.data(), comments.size()); }
+    int64_t comment_line(size_t index) const { return comment_lines.at(index); }
 
     nb::tuple finish() {
         if (in_clause()) close_clause();
@@ -97,7 +103,9 @@ void bind_tokenise(nb::module_ &m) {
         .def(nb::init<int64_t>())
         .def("feed", &Tokeniser::feed)
         .def("close_clause", &Tokeniser::close_clause)
-        .def("skip_line", &Tokeniser::skip_line)
+        .def("comment_line", &Tokeniser::comment_line)
+        .def_prop_ro("comments", &Tokeniser::comment_text)
+        .def_prop_ro("comment_bytes", &Tokeniser::comment_bytes)
         .def("finish", &Tokeniser::finish)
         .def_prop_ro("clauses", &Tokeniser::clauses)
         .def_prop_ro("in_clause", &Tokeniser::in_clause)

@@ -6,8 +6,9 @@ import sys
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
+from satsym.cli.streams import write_to_stderr
 from satsym.errors import UsageError
-from satsym.files import atomic_output, check_proof_path
+from satsym.files import atomic_output, check_proof_path, is_descriptor
 from satsym.options import RULES, STRATEGIES, Options
 
 if TYPE_CHECKING:
@@ -18,8 +19,8 @@ Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.print_usage(sys.stderr)
-        self.exit(1, f"{self.prog}: error: {message}\n")
+        write_to_stderr(f"{self.format_usage()}{self.prog}: error: {message}\n")
+        self.exit(1)
 
 
 def positive(text: str) -> float:
@@ -51,7 +52,11 @@ def _variables(text: str) -> list[range]:
 
 def add_input(parser: Parser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz); - for standard input"
+        "file", metavar="FILE",
+        help="CNF, WCNF, KNF or CNF+, plain or packed (gz, bz2, xz, zst, tar, zip); - for standard input",
+    )  # fmt: skip
+    parser.add_argument(
+        "--format", choices=("cnf", "wcnf"), help="what a file without a header is (default: by its name and lines)"
     )
     parser.add_argument(
         "--freeze", type=_variables, action="extend", default=[], metavar="VARS",
@@ -83,7 +88,8 @@ def options_of(arguments: argparse.Namespace) -> Options:
     certified = arguments.proof is not None
     if arguments.proof == "-":
         raise UsageError("the proof needs a file of its own, not '-'")
-    output = getattr(arguments, "output", "-")
+    # The lines of `run` may share standard output with the proof. A formula may not.
+    output = getattr(arguments, "output", None if certified and is_descriptor(arguments.proof) else "-")
     check_proof_path(arguments.proof, 0 if arguments.file == "-" else arguments.file, 1 if output == "-" else output)
     return Options(arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified)
 
@@ -93,15 +99,21 @@ def read_input(arguments: argparse.Namespace) -> "Problem":
 
     from satsym.arrays import ints
     from satsym.formula.dimacs import read_dimacs
-    from satsym.formula.load import check_literal, load
+    from satsym.formula.load import check_literal
 
     frozen = [np.arange(r.start, check_literal(r[-1], "--freeze") + 1) for r in arguments.freeze]
-    allow = arguments.allow_missing_clauses
-    if arguments.file == "-":
-        problem = read_dimacs(sys.stdin.buffer, "<stdin>", allow_missing_clauses=allow)
-    else:
-        problem = load(arguments.file, allow_missing_clauses=allow)
+    piped = arguments.file == "-"
+    with nullcontext(sys.stdin.buffer) if piped else open(arguments.file, "rb") as stream:
+        name, allow = "<stdin>" if piped else arguments.file, arguments.allow_missing_clauses
+        problem = read_dimacs(stream, name, allow_missing_clauses=allow, format=arguments.format)
     return problem.freezing(ints(np.concatenate(frozen))) if frozen else problem
+
+
+def add_output(parser: Parser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", default="-",
+        help="default: standard output; a name that ends in .gz, .bz2, .xz or .zst is compressed",
+    )  # fmt: skip
 
 
 def output_stream(path: str) -> AbstractContextManager[BinaryIO]:

@@ -107,6 +107,8 @@ def execute(arguments: argparse.Namespace) -> int:
     for score in scores(rows):
         print(f"{score.pipeline:<{width}}  solved {score.solved} of {score.runs}, PAR-2 {score.par2:.2f} s")
     print(f"report: {report}")
+    for doubt in dict.fromkeys(row.detail for row in rows if row.solved and row.detail):
+        say(f"satsym: warning: {doubt}")
     if failed := [row for row in rows if row.result == "ERROR"]:
         first = failed[0]
         say(

@@ -3,7 +3,7 @@
 import argparse
 from contextlib import ExitStack
 
-from satsym.cli.arguments import Commands, add_input, add_pruning, options_of, output_stream, read_input
+from satsym.cli.arguments import Commands, add_input, add_output, add_pruning, options_of, output_stream, read_input
 from satsym.cli.progress import Progress, say
 
 
@@ -11,11 +11,14 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "break",
         help="write the pruned CNF, for any solver",
-        description="Write the formula's clauses and then the pruning clauses. Comments go to standard error.",
+        description="Write the formula and then the pruning clauses. What was done is said on standard error.",
     )
     add_input(parser)
     add_pruning(parser, "write the steps as the first part of a DSR proof; append a solver's DRAT in text")
-    parser.add_argument("-o", "--output", metavar="OUT", default="-", help="default: standard output")
+    add_output(parser)
+    parser.add_argument(
+        "--prune-anyway", action="store_true", help="prune a counting task ('c t mc') too, though its count changes"
+    )
     parser.set_defaults(execute=execute)
 
 
@@ -23,20 +26,20 @@ def execute(arguments: argparse.Namespace) -> int:
     from satsym.cli import comments
     from satsym.files import atomic_output
     from satsym.formula.write import write_problem
-    from satsym.pipeline import preprocess
+    from satsym.pipeline import preprocess_for_output
     from satsym.statistics import Stopwatch
 
     options, progress = options_of(arguments), Progress(arguments.quiet)
     watch = Stopwatch(progress.stage)
     # Both files are opened first, so that a bad path costs no work, and appear only when both are written.
     with ExitStack() as files:
-        output = files.enter_context(output_stream(arguments.output))
         proof = files.enter_context(atomic_output(arguments.proof)) if options.certified else None
+        output = files.enter_context(output_stream(arguments.output))
         with progress.ticking():
             problem = watch.read(lambda: read_input(arguments))
-            pruning = preprocess(problem, options, watch, proof)
+            pruning = preprocess_for_output(problem, options, watch, proof, prune_anyway=arguments.prune_anyway)
         if proof:
-            proof.flush()
+            proof.close()
         write_problem(output, problem, pruning.added)
         output.flush()
     if not arguments.quiet:

@@ -23,28 +23,34 @@ def register(commands: Commands) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from satsym.solve.enumerate import models_up_to_symmetry
+    from satsym.solve.enumerate import Enumeration
     from satsym.solve.race import race
     from satsym.solve.worker import Send
+    from satsym.statistics import order_in_words
 
     progress, orbits, models = Progress(quiet=False), 0, 0
 
     def search(send: Send) -> bool:
-        for found in islice(
-            models_up_to_symmetry(read_input(arguments), Options(effort=arguments.effort)), arguments.limit
-        ):
-            send(found)
+        enumeration, left = Enumeration(read_input(arguments), Options(effort=arguments.effort)), arguments.limit
+        if not arguments.count:
+            for model, size in islice(enumeration.models(), left):
+                send((1, size, model))
+            return True
+        for number, size in enumeration.counts():
+            send((min(number, left or number), size, None))
+            if left and (left := left - number) <= 0:
+                break
         return True
 
     def listen(news: Any) -> None:
         nonlocal orbits, models
         if news:
-            model, size = news
-            orbits, models = orbits + 1, models + size
-            if not arguments.count:
+            number, size, model = news
+            orbits, models = orbits + number, models + number * size
+            if model is not None:
                 progress.clear()
                 print(f"c orbit size {size}\n" * arguments.sizes + " ".join(map(str, ["v", *model, 0])), flush=True)
-        progress.stage(f"{orbits} orbits")
+        progress.stage(f"{order_in_words(orbits, True)} orbits")
         progress.draw()
 
     try:

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
-from satsym.cli.arguments import Commands, Parser, count, output_stream
+from satsym.cli.arguments import Commands, Parser, add_output, count, output_stream
 from satsym.cli.progress import Progress
 from satsym.errors import UsageError
 from satsym.experiments.families import FAMILIES
@@ -46,7 +46,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--list", action="store_true", help="describe the families")
     for family in add_families(parser, count).values():
-        family.add_argument("-o", "--output", metavar="FILE", default="-", help="default: standard output")
+        add_output(family)
     parser.set_defaults(execute=execute)
 
 

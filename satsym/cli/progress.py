@@ -6,13 +6,15 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from satsym.cli.streams import write_to_stderr
+
 _ERASE = "\r\x1b[K"
 _AFTER = 0.5
 _EVERY = 0.1
 
 
 def say(text: str) -> None:
-    print(_ERASE * sys.stderr.isatty() + text, file=sys.stderr)
+    write_to_stderr(f"{_ERASE * sys.stderr.isatty()}{text}\n")
 
 
 class Progress:
@@ -28,20 +30,23 @@ class Progress:
     def draw(self) -> None:
         if self._enabled and (now := time.monotonic()) >= self._next:
             self._next, self._shown = now + _EVERY, True
-            print(f"{_ERASE}satsym: {self._stage} ... {now - self._start:.1f} s", end="", file=sys.stderr, flush=True)
+            write_to_stderr(f"{_ERASE}satsym: {self._stage} ... {now - self._start:.1f} s")
 
     def clear(self) -> None:
         if self._shown:
             self._shown = False
-            print(_ERASE, end="", file=sys.stderr, flush=True)
+            write_to_stderr(_ERASE)
 
     @contextmanager
     def ticking(self) -> Iterator[None]:
         """Keep drawing while this thread works."""
+        if not self._enabled:
+            yield
+            return
         done = threading.Event()
 
         def tick() -> None:
-            while self._enabled and not done.wait(_EVERY):
+            while not done.wait(_EVERY):
                 self.draw()
 
         thread = threading.Thread(target=tick, daemon=True)

@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
+from satsym.cli.signals import reason_and_code
 from satsym.errors import UsageError
 from satsym.solve.solvers import DEFAULT, DEFAULT_WITH_PROOF
 
 if TYPE_CHECKING:
     from satsym.arrays import Flags
+    from satsym.solve.run import Answer
 
 _PER_LINE = 10
+_NO_PROOF = ["c no proof written: there is no refutation"]
 
 
 def register(commands: Commands) -> None:
@@ -28,7 +31,7 @@ def register(commands: Commands) -> None:
     add_pruning(parser, "write a DSR proof if the formula is unsatisfiable")
     parser.add_argument(
         "--solver", action="append", default=[], metavar="NAME",
-        help=f"a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF}); repeat it for a portfolio",
+        help=f"a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF}); several are raced",
     )  # fmt: skip
     parser.add_argument(
         "-j", "--jobs", type=count, metavar="N",
@@ -41,52 +44,67 @@ def register(commands: Commands) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from satsym.cli import comments
-    from satsym.solve.run import Answer, Task, solve
-
-    options, progress = options_of(arguments), Progress(arguments.quiet)
-    jobs, conquer = arguments.jobs or 1, None
-    if arguments.cubes:
-        from satsym.solve.cubes import CubeAndConquer
-
-        jobs, conquer = (1, CubeAndConquer(arguments.cubes, arguments.jobs or os.cpu_count() or 1, arguments.scheduler))
-    elif arguments.scheduler:
-        raise UsageError("--scheduler needs --cubes")
-    task = Task(lambda: read_input(arguments), options, arguments.solver, jobs, conquer)
-    printed: set[str] = set()
-
-    def comment(lines: Iterable[str]) -> None:
-        progress.clear()
-        for line in () if arguments.quiet else lines:
-            print(line, flush=True)
-
-    def listen(news: Any) -> None:
-        if isinstance(news, str):
-            progress.stage(news)
-        elif news is not None:
-            comment(comments.preprocessing(news))
-            printed.update(news.seconds)
-        progress.draw()
-
-    comment(comments.opening(options))
     try:
-        answer, why = solve(task, arguments.time_limit, arguments.proof, listen), "c time limit reached"
-    except KeyboardInterrupt:
-        answer, why = Answer(None), "c interrupted"
-    finally:
-        progress.clear()
-    comment([why] if answer.satisfiable is None else comments.stages(answer.statistics, printed))
-    if options.certified and answer.satisfiable is not False:
-        comment(["c no proof written: there is no refutation"])
+        answer = _solve(arguments)
+    except KeyboardInterrupt as stop:
+        return _unknown(reason_and_code(stop)[0], arguments)
+    if answer.reason:
+        return _unknown(answer.reason, arguments)
     if answer.values is None:
-        print("s UNKNOWN" if answer.satisfiable is None else "s UNSATISFIABLE")
-        return 0 if answer.satisfiable is None else 20
+        print("s UNSATISFIABLE")
+        return 20
+    _comment(_NO_PROOF * (arguments.proof is not None), arguments)
     if answer.cost is not None:
         print(f"o {answer.cost}\ns OPTIMUM FOUND\nv {(answer.values.view('u1') + ord('0')).tobytes().decode()}")
         return 30
     print("s SATISFIABLE")
     _print_model(answer.values)
     return 10
+
+
+def _comment(lines: Iterable[str], arguments: argparse.Namespace) -> None:
+    for line in () if arguments.quiet else lines:
+        print(line, flush=True)
+
+
+def _unknown(reason: str, arguments: argparse.Namespace) -> int:
+    _comment([f"c {reason}", *_NO_PROOF * (arguments.proof is not None)], arguments)
+    print("s UNKNOWN")
+    return 0
+
+
+def _solve(arguments: argparse.Namespace) -> "Answer":
+    """Solve, and print a comment on each stage."""
+    from satsym.cli import comments
+    from satsym.solve.run import Task, solve
+
+    options, progress = options_of(arguments), Progress(arguments.quiet)
+    jobs, conquer = arguments.jobs, None
+    if arguments.cubes:
+        from satsym.solve.cubes import CubeAndConquer
+
+        jobs, conquer = None, CubeAndConquer(arguments.cubes, jobs or os.cpu_count() or 1, arguments.scheduler)
+    elif arguments.scheduler:
+        raise UsageError("--scheduler needs --cubes")
+    task = Task(lambda: read_input(arguments), options, arguments.solver, jobs, conquer)
+    printed: set[str] = set()
+
+    def listen(news: Any) -> None:
+        if isinstance(news, str):
+            progress.stage(news)
+        elif news is not None:
+            progress.clear()
+            _comment(comments.preprocessing(news), arguments)
+            printed.update(news.seconds)
+        progress.draw()
+
+    _comment(comments.opening(options), arguments)
+    try:
+        answer = solve(task, arguments.time_limit, arguments.proof, listen)
+    finally:
+        progress.clear()
+    _comment(comments.stages(answer.statistics, printed), arguments)
+    return answer
 
 
 def _print_model(values: "Flags") -> None:

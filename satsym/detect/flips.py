@@ -93,8 +93,5 @@ def _equations(patterns: frozenset[bytes]) -> list[list[int]]:
         if shift and all(v ^ shift in vectors for v in vectors):
             new = shift.bit_length() - 1
             basis = {lead: v ^ shift if v >> new & 1 else v for lead, v in basis.items()} | {new: shift}
-    return [
-        [i, *(lead // 8 for lead, vector in basis.items() if vector >> 8 * i & 1)]
-        for i in range(size)
-        if 8 * i not in basis
-    ]
+    listed = [(lead // 8, vector.to_bytes(size, "little")) for lead, vector in basis.items()]
+    return [[i, *(lead for lead, vector in listed if vector[i])] for i in range(size) if 8 * i not in basis]

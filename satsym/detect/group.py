@@ -15,6 +15,9 @@ from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation, identity
 
 _DENSE_ENTRIES = 1 << 25
+_SPARSE_ENTRIES = 1 << 22
+_SPARSEST = 512
+"""Generators that move less than one point in this many get the smaller matrix: it would be nearly all identity."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,9 @@ class Part:
 
     def dense(self) -> Ints:
         """The generators as a matrix, or as many of them as fit in reasonable memory."""
-        chosen = self.generators[: max(1, _DENSE_ENTRIES // len(self.literals))]
+        moved = sum(len(g.support) for g in self.generators)
+        wasteful = moved * _SPARSEST < len(self.generators) * len(self.literals)
+        chosen = self.generators[: max(1, (_SPARSE_ENTRIES if wasteful else _DENSE_ENTRIES) // len(self.literals))]
         matrix = np.tile(identity(len(self.literals)), (len(chosen), 1))
         for row, g in zip(matrix, chosen, strict=True):
             row[g.support] = g.images

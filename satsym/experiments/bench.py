@@ -4,24 +4,27 @@ import math
 import os
 import shutil
 import threading
+import warnings
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
+from satsym.compression import COMPRESSIONS
 from satsym.errors import InputError, UsageError
 from satsym.experiments.generate import Recipe
-from satsym.experiments.results import Row, open_results, printable
+from satsym.experiments.results import Results, Row, open_results, printable
+from satsym.experiments.sample import digest_of
 from satsym.experiments.trial import Limits, Pipeline, Tool, Trial, run_trial
 from satsym.solve.cluster import on_cluster
 
 _MOST_MEMBERS = 10_000
 _SUFFIXES = (".cnf", ".dimacs", ".knf")
-_PACKED = ("", ".gz", ".bz2", ".xz", ".lzma")
+_PACKED = ("", ".lzma", ".zip", ".tar", *(tar + kind.suffix for kind in COMPRESSIONS for tar in ("", ".tar")))
 
 
 @dataclass(frozen=True)
@@ -80,16 +83,48 @@ def run_benchmark(
     folder.mkdir(parents=True, exist_ok=True)
     with open_results(folder / "results.csv") as results:
         _check_same_experiment(results.rows, pipelines, limits, folder)
+        _drop_outdated(results, instances, pipelines, folder / "replaced.csv")
         known = {(row.file, row.pipeline) for row in results.rows}
-        wanted = [(i, p) for i in instances for p in pipelines if (i.name, p.name) not in known]
-        trials = (Trial(i.name, i.read(), i.family, i.size, p, limits) for i, p in wanted)
+        lacking = [(i, [p for p in pipelines if (i.name, p.name) not in known]) for i in instances]
+        wanted = sum(len(own) for _, own in lacking)
+        trials = (trial for instance, own in lacking if own for trial in _trials(instance, own, limits))
         total = len(instances) * len(pipelines)
-        listen(done := total - len(wanted), total)
+        listen(done := total - wanted, total)
         with closing(on_cluster(scheduler, run_trial, trials) if scheduler and wanted else _here(trials, jobs)) as rows:
             for row in rows:
                 results.append(row)
                 listen(done := done + 1, total)
         return results.rows
+
+
+def _trials(instance: Instance, pipelines: list[Pipeline], limits: Limits) -> list[Trial]:
+    digest = digest_of(data := instance.read())
+    return [Trial(instance.name, data, digest, instance.family, instance.size, p, limits) for p in pipelines]
+
+
+def _drop_outdated(results: Results, instances: list[Instance], pipelines: list[Pipeline], attic: Path) -> None:
+    """Remove the rows that are to be run again: errors, and those of a formula that has changed since.
+
+    The latter were measurements, and move to the file `attic`. A row of format 1 does not say what its formula held,
+    so it is taken to be about the present one.
+    """
+    seen, running = {row.file for row in results.rows}, {pipeline.name for pipeline in pipelines}
+    digests = {instance.name: digest_of(instance.read()) for instance in instances if instance.name in seen}
+    kept, outdated = [], []
+    for row in results.rows:
+        if row.file not in digests:
+            kept.append(row)
+        elif row.sha256 not in ("", digests[row.file]):
+            outdated.append(row)
+        elif row.result != "ERROR" or row.pipeline not in running:
+            kept.append(replace(row, sha256=digests[row.file]))
+    if outdated:
+        with open_results(attic) as old:
+            old.rewrite(list(dict.fromkeys(old.rows + outdated)))
+    for name in dict.fromkeys(row.file for row in outdated):
+        warnings.warn(f"{name} has changed and runs again; its old rows are in {attic}", RuntimeWarning, stacklevel=1)
+    if kept != results.rows:
+        results.rewrite(kept)
 
 
 def _check(instances: list[Instance], pipelines: list[Pipeline], *, local: bool) -> None:

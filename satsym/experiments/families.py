@@ -6,6 +6,7 @@ from itertools import combinations, permutations, product
 from math import comb
 
 from satsym.errors import UsageError
+from satsym.interrupts import pysat_interrupts
 
 MAX_LITERALS = 10**8
 
@@ -58,7 +59,8 @@ class _Encoder:
         elif self.encoding == "pairwise":
             yield from _pairwise(literals)
         elif bound < len(literals):
-            encoded = CardEnc.atmost(list(literals), bound, self.top, encoding=getattr(EncType, self.encoding))
+            with pysat_interrupts():
+                encoded = CardEnc.atmost(list(literals), bound, self.top, encoding=getattr(EncType, self.encoding))
             self.top = max(self.top, encoded.nv)
             yield from encoded.clauses
 

@@ -13,6 +13,7 @@ from satsym.arrays import offsets
 from satsym.errors import UsageError
 from satsym.experiments.families import FAMILIES
 from satsym.experiments.shuffle import shuffled
+from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.problem import Problem
 from satsym.formula.write import write_problem
@@ -58,9 +59,10 @@ class Recipe:
             sizes.append(len(clause))
         inner = from_dimacs(np.asarray(literals))
         formula = Formula.of_clauses(int(inner.max(initial=0)) >> 1, inner, offsets(np.asarray(sizes)))
-        comments = (f"c satsym gen {self}".encode(), f"c made by satsym {__version__}".encode())
+        comments = Comments.of([f"c satsym gen {self}", f"c made by satsym {__version__}"])
         return Problem(formula if self.shuffle is None else shuffled(formula, self.shuffle), comments=comments)
 
     def dimacs(self) -> bytes:
-        write_problem(stream := io.BytesIO(), self.problem())
+        """Without the comments, so that the text is the same in every version of satsym."""
+        write_problem(stream := io.BytesIO(), Problem(self.problem().constraints))
         return stream.getvalue()

@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from satsym.errors import LIMIT_SIGNALS
+
 _OUT_OF_MEMORY = ("out of memory", "out-of-memory", "bad_alloc", "memoryerror", "cannot allocate", "failed to map")
 
 
@@ -48,7 +50,7 @@ def measure(
     with open(f"{log}.err", "rb") as stream:
         stream.seek(max(stream.seek(0, 2) - 4096, 0))
         errors = stream.read().decode(errors="replace")
-    by_timer = -int(code) in (signal.SIGPROF, signal.SIGXCPU) or str(signal.strsignal(signal.SIGXCPU)) in errors
+    by_timer = -int(code) in (signal.SIGPROF, signal.SIGXCPU) or LIMIT_SIGNALS[signal.SIGXCPU] in errors
     timed_out = bool(int(late)) or by_timer or float(used) > seconds
     return Usage(int(code), float(used), int(kilobytes) / 1024, timed_out, Path(f"{log}.out"), errors)
 

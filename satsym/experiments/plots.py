@@ -1,6 +1,7 @@
 """Cactus, scatter and scaling plots, for the report and for papers."""
 
 import io
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import cycle
@@ -8,7 +9,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from satsym.experiments.results import Row, scores
 
@@ -25,11 +26,16 @@ _STYLE: Any = {
 }
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555", "#E69F00", "#56B4E9")
 """Okabe and Ito's, which colour-blind readers can tell apart."""
-_MARKERS = "os^Dvx+*p"
+_MARKERS = "os^DvXP*p"
+_UNSOLVED: Any = {"markersize": 6, "markerfacecolor": "white", "linestyle": ""}
 _FLOOR = 0.005
 _SCATTERS = 6
+_WIDE = 2.5
+"""An axis of this many decades labels only the powers of ten."""
 
 _Runs = dict[str, dict[str, Row]]
+_Curve = list[tuple[int, Row]]
+"""Runs, each with its place on the horizontal axis."""
 
 
 def plots(rows: list[Row]) -> Iterator[tuple[str, dict[str, bytes]]]:
@@ -50,12 +56,16 @@ def plots(rows: list[Row]) -> Iterator[tuple[str, dict[str, bytes]]]:
 
 
 def _seconds(row: Row) -> float:
-    return max(row.par2, _FLOOR)
+    """A run without an answer is drawn on the line of the time limit."""
+    return max(row.total_seconds, _FLOOR) if row.solved else row.time_limit
 
 
 def _logarithmic(axes: Any, which: str, label: str) -> None:
+    """Call this when the axis has its limits: the narrower they are, the more ticks a decade gets."""
+    low, high = getattr(axes, f"get_{which}lim")()
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if math.log10(high / low) < _WIDE else (1,), numticks=20))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
     axis.set_label_text(label)
@@ -65,27 +75,38 @@ def _short(name: str) -> str:
     return name if len(name) <= 40 else f"{name[:39]}…"
 
 
-def _lines(series: dict[str, list[tuple[list[float], list[float]]]], limit: float, line: str) -> tuple[Figure, Any]:
+def _limit_label(limit: float) -> str:
+    return f"time limit, {limit:g} s"
+
+
+def _lines(series: dict[str, list[_Curve]], limit: float, line: str) -> tuple[Figure, Any]:
+    """Time on the vertical axis, and one colour for each pipeline."""
     figure = Figure((7.5, 4), layout="constrained")
     axes, handles = figure.subplots(), []
     for curves, colour, marker in zip(series.values(), cycle(_COLOURS), cycle(_MARKERS)):
         style: Any = {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1, "linestyle": line}
         handles += axes.plot([], [], **style)
-        for x, y in curves:
-            axes.plot(x, y, **style)
+        for curve in filter(None, curves):
+            solved = [row.solved for _, row in curve]
+            x, y = [x for x, _ in curve], [_seconds(row) for _, row in curve]
+            axes.plot(x, y, **style, markevery=solved)
+            axes.plot(x, y, **style | _UNSOLVED, markevery=[not flag for flag in solved])
+    rows = [row for curves in series.values() for curve in curves for _, row in curve]
+    axes.set_ylim(min([limit / 10, *map(_seconds, rows)]) * 0.7, limit * 1.4)
     _logarithmic(axes, "y", "CPU seconds")
-    axes.axhline(limit, color="grey", linestyle=":")
-    axes.set_ylim(
-        min([limit / 10, *(t for curves in series.values() for _, y in curves for t in y)]) * 0.7, limit * 1.4
-    )
     # A label that starts with an underscore would be left out.
-    figure.legend(handles, [f" {_short(name)}" for name in series], loc="outside right upper")
+    labels = [*(f" {_short(name)}" for name in series), f" {_limit_label(limit)}"]
+    handles.append(axes.axhline(limit, color="grey", linestyle=":", zorder=1))
+    if not all(row.solved for row in rows):
+        handles += axes.plot([], [], color="grey", marker="o", **_UNSOLVED)
+        labels.append(" no answer")
+    figure.legend(handles, labels, loc="outside right upper")
     return figure, axes
 
 
 def _cactus(runs: _Runs, limit: float) -> Figure:
-    times = {name: sorted(_seconds(row) for row in own.values() if row.solved) for name, own in runs.items()}
-    figure, axes = _lines({name: [([*range(1, len(t) + 1)], t)] for name, t in times.items()}, limit, "-")
+    solved = {name: sorted((row for row in own.values() if row.solved), key=_seconds) for name, own in runs.items()}
+    figure, axes = _lines({name: [list(enumerate(rows, 1))] for name, rows in solved.items()}, limit, "-")
     axes.set_xlabel("formulas solved")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
@@ -96,10 +117,10 @@ def _scaling(runs: _Runs, limit: float) -> Figure:
     by_family = all(row.family for own in runs.values() for row in own.values())
     series = {}
     for name, own in runs.items():
-        curves: defaultdict[str, list[Row]] = defaultdict(list)
-        for row in sorted((row for row in own.values() if row.solved), key=lambda row: row.size):
-            curves[row.family].append(row)
-        series[name] = [([max(float(r.size), 1) for r in curve], [*map(_seconds, curve)]) for curve in curves.values()]
+        curves: defaultdict[str, _Curve] = defaultdict(list)
+        for row in sorted(own.values(), key=lambda row: row.size):
+            curves[row.family].append((max(row.size, 1), row))
+        series[name] = list(curves.values())
     figure, axes = _lines(series, limit, "-" if by_family else "")
     if by_family:
         axes.set_xlabel(", ".join(sorted({row.family for own in runs.values() for row in own.values()})))
@@ -112,11 +133,12 @@ def _scaling(runs: _Runs, limit: float) -> Figure:
 
 
 def _scatter(runs: _Runs, limit: float) -> Figure:
-    """The best pipeline against the next ones. Runs without an answer lie at twice the limit."""
+    """The best pipeline against the next ones."""
     best, *others = list(runs)[: _SCATTERS + 1]
     columns = min(len(others), 2 if len(others) == 4 else 3)
     rows = -(-len(others) // columns)
-    figure, ends = Figure((3.6 * columns, 3.6 * rows), layout="constrained"), (_FLOOR * 0.8, limit * 3)
+    figure = Figure((3.6 * columns, 3.6 * rows), layout="constrained")
+    ends = min([limit / 10, *(_seconds(row) for own in runs.values() for row in own.values())]) * 0.7, limit * 1.4
     for place, other in enumerate(others, 1):
         axes = figure.add_subplot(rows, columns, place, xlim=ends, ylim=ends)
         for result, colour, marker in (("UNSAT", _COLOURS[0], "o"), ("SAT", _COLOURS[1], "^")):
@@ -132,10 +154,10 @@ def _scatter(runs: _Runs, limit: float) -> Figure:
                 label=result,
             )
         axes.plot(ends, ends, color="grey", linewidth=0.8)
-        axes.axhline(limit, color="grey", linestyle=":")
+        axes.axhline(limit, color="grey", linestyle=":", label=_limit_label(limit))
         axes.axvline(limit, color="grey", linestyle=":")
         _logarithmic(axes, "x", f"{_short(other)} (s)")
         _logarithmic(axes, "y", f"{_short(best)} (s)")
         if place == 1:
-            axes.legend(loc="lower right")
+            figure.legend(loc="outside upper center", ncols=3, fontsize="small", columnspacing=1)
     return figure

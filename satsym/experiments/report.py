@@ -15,9 +15,10 @@ from satsym.files import atomic_output
 
 _CAPTIONS = {
     "cactus": "How many formulas each pipeline solves within a given time. Further right is better.",
-    "scaling": "The time of each solved run against the formula's size.",
+    "scaling": "The time of each run against the formula's size. "
+    "A hollow mark on the dotted line, the time limit, is a run without an answer.",
     "scatter": "The best pipeline against the others. It is faster below the diagonal; "
-    "beyond a dotted line there was no answer.",
+    "on a dotted line, the time limit, there was no answer.",
 }
 
 

@@ -5,14 +5,15 @@ import fcntl
 import io
 import os
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 from satsym.errors import InputError, UsageError
+from satsym.files import atomic_output, blaming
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'", " ")
 
@@ -36,6 +37,8 @@ class Row:
     command: str
     versions: str
     detail: str
+    sha256: str = ""
+    """Of the formula's text. Empty in a row of format 1 whose formula has not been seen since."""
     format: int = FORMAT_VERSION
     """Last, so that a line that was cut off is known by its absence."""
 
@@ -49,6 +52,7 @@ class Row:
 
 
 COLUMNS = [field.name for field in fields(Row)]
+_COLUMNS_OF = {"1": [name for name in COLUMNS if name != "sha256"], "2": COLUMNS}
 
 
 def printable(text: str) -> str:
@@ -56,73 +60,98 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() and c != "\\" else c.encode("unicode_escape").decode() for c in text)
 
 
-def _line(values: list[object]) -> bytes:
+def _line(values: Sequence[object]) -> bytes:
     # A spreadsheet would run a cell such as "=cmd()"; after an apostrophe it is text.
     cells = [f"'{v}" if isinstance(v, str) and v.startswith(_FORMULA_STARTS) else v for v in values]
     csv.writer(text := io.StringIO(), lineterminator="\n").writerow(cells)
     return text.getvalue().encode()
 
 
-def _parse(path: Path, data: bytes) -> tuple[list[Row], int]:
-    """The rows, and the length of the data without a last line that a kill has cut off."""
-    rows, length, lines = [], 0, data.splitlines(keepends=True)
-    for number, line in enumerate(lines, 1):
+def _text(rows: list[Row]) -> bytes:
+    return b"".join(map(_line, [COLUMNS, *map(astuple, rows)]))
+
+
+def _parse(path: Path, data: bytes) -> list[Row]:
+    """The rows of a file in any format, without a last line that a kill has cut off."""
+    rows, columns = [], list[str]()
+    for number, line in enumerate(data.splitlines(keepends=True), 1):
         cells = next(csv.reader([line.decode("utf-8-sig", "replace").rstrip("\r\n")]), [])
         try:
-            if number == 1 and cells != COLUMNS:
+            if number == 1 and (columns := cells) not in _COLUMNS_OF.values():
                 raise ValueError("these are not the columns of satsym's results")
             if number > 1 and any(cells):
-                rows.append(_row(cells))
+                rows.append(_row(columns, cells))
         except ValueError as error:
-            torn = not line.endswith((b"\n", b"\r")) and (number > 1 or _line([*COLUMNS]).startswith(line))
-            if torn:
+            begun = number > 1 or any(_line(known).startswith(line) for known in _COLUMNS_OF.values())
+            if begun and not line.endswith((b"\n", b"\r")):
                 break
             raise InputError(f"{path}:{number}: {error}") from None
-        length += len(line)
-    return rows, length
+    return rows
 
 
-def _row(cells: list[str]) -> Row:
-    if len(cells) != len(COLUMNS):
-        raise ValueError(f"expected {len(COLUMNS)} cells, found {len(cells)}")
-    if cells[-1] != str(FORMAT_VERSION):
-        raise ValueError(f"format {cells[-1]!r} is not one that this version of satsym reads")
-    return Row(*(field.type(cell.removeprefix("'")) for field, cell in zip(fields(Row), cells, strict=True)))  # type: ignore[operator]
+def _row(columns: list[str], cells: list[str]) -> Row:
+    if len(cells) != len(columns):
+        raise ValueError(f"expected {len(columns)} cells, found {len(cells)}")
+    if _COLUMNS_OF.get(cells[-1]) != columns:
+        raise ValueError(f"format {cells[-1]!r} with these columns is not one that this version of satsym reads")
+    given = dict(zip(columns[:-1], cells, strict=False))
+    return Row(**{f.name: f.type(given[f.name].removeprefix("'")) for f in fields(Row) if f.name in given})  # type: ignore[operator]
 
 
 def read_results(path: Path) -> list[Row]:
-    return _parse(path, path.read_bytes())[0]
+    return _parse(path, path.read_bytes())
 
 
 class Results:
-    def __init__(self, path: Path, stream: io.FileIO) -> None:
-        self._stream = stream
-        stream.seek(0)
-        data = stream.readall()
-        self.rows, length = _parse(path, data)
-        stream.truncate(length)
-        if not data[:length].endswith((b"\n", b"\r")):
-            self._write(b"\n" if length else _line([*COLUMNS]))
+    """A file of results, locked against other benchmarks. The first change brings it to the present format."""
 
-    def _write(self, line: bytes) -> None:
-        while line:
-            line = line[self._stream.write(line) :]
-        os.fsync(self._stream.fileno())
+    def __init__(self, path: Path) -> None:
+        self._path, self._stream = path, _locked(path)
+        try:
+            self._stream.seek(0)
+            self.rows = _parse(path, data := self._stream.readall())
+        except BaseException:
+            self.close()
+            raise
+        self._tidy = data == _text(self.rows)
 
     def append(self, row: Row) -> None:
-        self._write(_line(list(astuple(row))))
+        if not self._tidy:
+            self.rewrite(self.rows)
+        line = _line(astuple(row))
+        with blaming(self._path):
+            while line:
+                line = line[self._stream.write(line) :]
+            os.fsync(self._stream.fileno())
         self.rows.append(row)
 
+    def rewrite(self, rows: list[Row]) -> None:
+        """Replace all rows at once: a kill leaves either the old ones or the new."""
+        with atomic_output(self._path) as stream:
+            stream.write(_text(rows))
+            stream.flush()
+            os.fsync(stream.fileno())
+        with closing(self._stream):
+            self._stream = _locked(self._path)
+        self.rows, self._tidy = rows, True
 
-@contextmanager
-def open_results(path: Path) -> Iterator[Results]:
-    """For appending, by this process alone."""
-    with io.FileIO(path, "a+") as stream:
-        try:
-            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise UsageError(f"{path}: another benchmark is writing to it") from None
-        yield Results(path, stream)
+    def close(self) -> None:
+        self._stream.close()
+
+
+def _locked(path: Path) -> io.FileIO:
+    stream = io.FileIO(path, "a+")
+    with suppress(BlockingIOError):
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # The lock is worth nothing if its last holder has just replaced the file.
+        if os.path.samestat(os.fstat(stream.fileno()), path.stat()):
+            return stream
+    stream.close()
+    raise UsageError(f"{path}: another benchmark is writing to it")
+
+
+def open_results(path: Path) -> AbstractContextManager[Results]:
+    return closing(Results(path))
 
 
 def disagreements(rows: list[Row]) -> list[str]:

@@ -1,12 +1,10 @@
 """One pipeline on one formula. It runs wherever it is sent, and needs no shared file system."""
 
-import io
 import platform
 import re
 import shlex
 import sys
 import tempfile
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -16,17 +14,19 @@ from pathlib import Path
 import numpy as np
 
 from satsym import __version__
-from satsym.errors import InputError, InputWarning
+from satsym.errors import InputError
 from satsym.experiments.measure import Usage, measure
 from satsym.experiments.results import Row, printable
+from satsym.experiments.sample import Sample, sample_of
 from satsym.formula.formula import from_dimacs
-from satsym.formula.load import load
 from satsym.formula.problem import Problem
-from satsym.formula.source import text_pieces
 from satsym.formula.write import write_problem
 from satsym.solve.backend import assignment
 
 SATSYM = (sys.executable, "-P", "-m", "satsym")
+
+_RESULTS = {10: "SAT", 20: "UNSAT", 0: "UNKNOWN"}
+"""What a program's exit code says."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ class Trial:
     file: str
     data: bytes
     """The file's content, packed or not."""
+    sha256: str
     family: str
     size: int | None
     pipeline: Pipeline
@@ -76,9 +77,12 @@ def run_trial(trial: Trial, stopped: Callable[[], bool]) -> Row:
     with tempfile.TemporaryDirectory(prefix="satsym-") as folder:
         run = _Run(trial, Path(folder), stopped)
         try:
-            result, detail = run.answer()
+            sample = sample_of(trial.file, trial.data)
+            result, detail = run.answer(sample), "; ".join(sample.warnings)
         except InputError as error:
-            result, detail = "ERROR", str(error).replace(str(run.source), trial.file)
+            result, detail = "ERROR", str(error)
+        except _NoAnswerError as failure:
+            result, detail = failure.args
         limits = trial.limits
         return Row(
             trial.file,
@@ -96,6 +100,7 @@ def run_trial(trial: Trial, stopped: Callable[[], bool]) -> Row:
             str(trial.pipeline),
             _versions(),
             printable(detail[:300]),
+            trial.sha256,
         )
 
 
@@ -105,10 +110,16 @@ def _versions() -> str:
     return f"satsym={__version__} {libraries} python={platform.python_version()}"
 
 
+class _NoAnswerError(Exception):
+    """Its arguments are the row's result and detail."""
+
+
 class _Run:
     def __init__(self, trial: Trial, folder: Path, stopped: Callable[[], bool]) -> None:
         self.trial, self.folder, self.stopped = trial, folder, stopped
-        self.source = folder / "input.cnf"
+        self.preprocessor, self.solver = trial.pipeline.preprocessor, trial.pipeline.solver
+        self.strategy = "none" if self.preprocessor.command else self.preprocessor.name
+        self.flags = ["--strategy", self.strategy, f"--seed={trial.limits.seed}"]
         self.usages: list[Usage] = []
         self.preprocess_seconds, self.group_order, self.size = 0.0, "", trial.size or 0
 
@@ -120,49 +131,54 @@ class _Run:
         )
         return self.usages[-1]
 
-    def answer(self) -> tuple[str, str]:
-        # Unpacked before the clock starts, since not every program reads archives.
-        with open(self.source, "wb") as stream:
-            stream.writelines(text_pieces(io.BytesIO(self.trial.data)))
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            problem = load(self.source)
-        self.size = self.trial.size or len(problem.constraints)
-        preprocessor, solver = self.trial.pipeline.preprocessor, self.trial.pipeline.solver
-        strategy = "none" if preprocessor.command else preprocessor.name
-        ours = ["--strategy", strategy, f"--seed={self.trial.limits.seed}"]
-        if problem.soft:
-            raise InputError("bench is for decision problems, and this input has weights")
-        if not problem.is_cnf and (preprocessor.command or solver.command):
-            # Another program might skip the lines that it does not know. Tools that read CNF get CNF.
-            with open(encoded := self.folder / "encoded.cnf", "wb") as stream:
-                write_problem(stream, problem)
-            self.source = encoded if strategy == "none" else self.source
-        pruned = self.source
-        if preprocessor.command or (solver.command and strategy != "none"):
-            pruned = self.folder / "pruned.cnf"
-            usage = self.measure(
-                preprocessor.filled(self.source, pruned)
-                or [*SATSYM, "break", str(self.source), "-o", str(pruned), *ours]
-            )
-            self.read_comments(usage.errors)
-            self.preprocess_seconds = usage.seconds
-            if preprocessor.command and not any("{out}" in word for word in preprocessor.command):
-                pruned = usage.output
-            if not _ended_well(usage):
-                return _failed(usage)
-            if not (pruned.exists() and pruned.stat().st_size):
-                return "ERROR", "the preprocessor wrote no formula"
-        usage = self.measure(solver.filled(pruned) or [*SATSYM, "run", str(pruned), "--solver", solver.name, *ours])
-        output = usage.output.read_text(errors="replace")
-        if pruned == self.source and not solver.command and strategy != "none":
-            self.read_comments(output)
-        result = _result(usage, output)
-        if result is None:
-            return _failed(usage)
+    def answer(self, sample: Sample) -> str:
+        """The result, if the pipeline runs to its end."""
+        self.size = self.trial.size or len(sample.problem.constraints)
+        source = self.write_input(sample)
+        # Before a PySAT solver, a strategy is part of one `satsym run`.
+        if self.preprocessor.command or (self.solver.command and self.strategy != "none"):
+            source = self.preprocess(source)
+        result, output = self.solve(source)
         # Another preprocessor may drop or rename variables, so its models say nothing about the input.
-        if result == "SAT" and not preprocessor.command and not _model_fits(problem, output):
-            return "WRONG", "the model does not satisfy the input"
-        return result, ""
+        if result == "SAT" and not self.preprocessor.command and not _model_fits(sample.problem, output):
+            raise _NoAnswerError("WRONG", "the model does not satisfy the input")
+        return result
+
+    def write_input(self, sample: Sample) -> Path:
+        """Unpacked before the clock starts, since not every program reads archives."""
+        read_by_others = self.strategy == "none" and (self.preprocessor.command or self.solver.command)
+        with open(source := self.folder / "input.cnf", "wb") as stream:
+            if read_by_others and not sample.problem.is_cnf:
+                # Another program might skip the lines that it does not know. Tools that read CNF get CNF.
+                write_problem(stream, sample.problem)
+            else:
+                stream.write(sample.text)
+        return source
+
+    def preprocess(self, source: Path) -> Path:
+        pruned = self.folder / "pruned.cnf"
+        # Only the answer is wanted here, whatever the file's comments ask to count.
+        ours = [*SATSYM, "break", str(source), "-o", str(pruned), "--prune-anyway", *self.flags]
+        usage = self.measure(self.preprocessor.filled(source, pruned) or ours)
+        self.read_comments(usage.errors)
+        self.preprocess_seconds = usage.seconds
+        _check_ending(usage)
+        if self.preprocessor.command and not any("{out}" in word for word in self.preprocessor.command):
+            pruned = usage.output
+        if not (pruned.exists() and pruned.stat().st_size):
+            raise _NoAnswerError("ERROR", "the preprocessor wrote no formula")
+        return pruned
+
+    def solve(self, source: Path) -> tuple[str, str]:
+        """The solver's result and its output."""
+        ours = [*SATSYM, "run", str(source), "--solver", self.solver.name, *self.flags]
+        usage = self.measure(self.solver.filled(source) or ours)
+        output = usage.output.read_text(errors="replace")
+        if not self.solver.command and self.strategy != "none":
+            self.read_comments(output)
+        _check_ending(usage)
+        line = re.search(r"^s (SAT|UNSAT|UNKNOWN)", output, re.MULTILINE)
+        return line[1] if line else _RESULTS[usage.code], output
 
     def read_comments(self, text: str) -> None:
         if match := re.search(r"^c group order (.*)$", text, re.MULTILINE):
@@ -172,20 +188,12 @@ class _Run:
             )
 
 
-def _ended_well(usage: Usage) -> bool:
-    return not usage.timed_out and usage.code in (0, 10, 20)
-
-
-def _result(usage: Usage, output: str) -> str | None:
-    line = re.search(r"^s (SAT|UNSAT|UNKNOWN)", output, re.MULTILINE)
-    if not _ended_well(usage):
-        return None
-    return line[1] if line else {10: "SAT", 20: "UNSAT", 0: "UNKNOWN"}[usage.code]
-
-
-def _failed(usage: Usage) -> tuple[str, str]:
-    last = usage.errors.strip().rpartition("\n")[2]
-    return usage.failure, "" if usage.timed_out else f"exit code {usage.code}: {last}".removesuffix(": ")
+def _check_ending(usage: Usage) -> None:
+    if usage.timed_out:
+        raise _NoAnswerError(usage.failure, "")
+    if usage.code not in _RESULTS:
+        last = usage.errors.strip().rpartition("\n")[2]
+        raise _NoAnswerError(usage.failure, f"exit code {usage.code}: {last}".removesuffix(": "))
 
 
 def _model_fits(problem: Problem, output: str) -> bool:

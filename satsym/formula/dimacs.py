@@ -2,34 +2,35 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import BinaryIO, NamedTuple, NoReturn
 
 import numpy as np
 
 from satsym import _native
-from satsym.arrays import ints
 from satsym.errors import InputError, InputWarning
+from satsym.files import blaming
+from satsym.formula.comments import CommentError, Comments
 from satsym.formula.formula import MAX_VARIABLE, Formula
 from satsym.formula.problem import Problem, Soft
-from satsym.formula.source import text_pieces
+from satsym.formula.source import Text
 
 MAX_CLAUSES = 2**30
 
 _HARD = 2**64 - 1
 _LINE = re.compile(rb"[^\r\n]{0,4096}")
 """As much of a line as it takes to judge it."""
-_WHOLE_LINE = re.compile(rb"[^\r\n]{0,%d}" % (64 << 20))
 _END = rb"(?=\s+c\s|\s+c$|\s*$)"
 _HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,30}))?" + _END)
-_FOR_COUNTERS = re.compile(rb"c\s+(ind|p\s+show)(?=\s+[-+]?\d)|c\s+(p\s+weight\s|t\s+pw?mc\b)")
 _AT_LEAST = re.compile(rb"k\s+(-?\d{1,30})(?=\s)")
 _COMPARISON = re.compile(rb"([<>])=\s*(-?\d{1,30})" + _END)
+_IF_WEIGHTED = "if this is WCNF, say so with --format wcnf or a name that ends in .wcnf"
 _OTHER_FORMATS = {
     re.compile(rb"p\s+inccnf\b"): "incremental CNF",
     re.compile(rb"[ae]\s+-?\d"): "QDIMACS or incremental CNF (quantifier or assumption lines)",
     re.compile(rb"p\s+wcnf\+|w\s+\d+\*"): "CNF+ with weights",
+    re.compile(rb"g\s+-?\d"): "a guarded cardinality constraint (a 'g' line of KNF)",
 }
 
 
@@ -41,8 +42,27 @@ class _Header(NamedTuple):
     line: int
 
 
-def read_dimacs(stream: BinaryIO, name: str, *, allow_missing_clauses: bool = False) -> Problem:
-    return _Reader(name, allow_missing_clauses).read(text_pieces(stream))
+def _issue_warning(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def read_dimacs(
+    stream: BinaryIO,
+    name: str,
+    *,
+    allow_missing_clauses: bool = False,
+    format: str | None = None,
+    warn: Callable[[str], None] = _issue_warning,
+) -> Problem:
+    """Read a formula. `name` is for messages. `format`, "cnf" or "wcnf", says what a file without a header is."""
+    with blaming(name):
+        return _Reader(name, allow_missing_clauses, format, warn).read(Text(stream, name))
+
+
+def looks_weighted(start: bytes) -> bool:
+    """Whether a text that starts so is WCNF in the new format, which has no header. A header overrules this."""
+    text = b"\n" + start
+    return not re.search(rb"[\r\n]p\s+cnf", text) and bool(re.search(rb'[\r\n]([ \t]*h[ \t]|c "nsofts":)', text))
 
 
 def _shown(text: bytes) -> str:
@@ -50,8 +70,8 @@ def _shown(text: bytes) -> str:
 
 
 class _Reader:
-    def __init__(self, name: str, allow_missing_clauses: bool) -> None:
-        self.name = name
+    def __init__(self, name: str, allow_missing_clauses: bool, format: str | None, warn: Callable[[str], None]) -> None:
+        self.name, self.format, self.report = name, format, warn
         self.allow_missing_clauses = allow_missing_clauses
         self.tokens = _native.Tokeniser(MAX_VARIABLE)
         self.header: _Header | None = None
@@ -60,15 +80,19 @@ class _Reader:
         self.bounds: dict[int, int] = {}
         self.at_most: list[int] = []
         self.xors: list[int] = []
-        self.frozen: list[int] = []
-        self.comments: list[bytes] = []
+        self.leading = 0
+        """How many bytes of comments precede the header."""
+        self.unterminated = False
+        """Whether the last clause lacks its 0."""
 
-    def read(self, pieces: Iterator[bytes]) -> Problem:
+    def read(self, text: Text) -> Problem:
         rest = b""
         try:
-            for number, piece in enumerate(pieces):
+            for number, piece in enumerate(text):
                 if number == 0:
-                    self.tokens.weighted = self.looks_weighted(piece)
+                    by_name = re.search(r"\.wcnf(\.\w{2,4})?$", text.name, re.IGNORECASE)
+                    guess = bool(by_name) or looks_weighted(piece)
+                    self.tokens.weighted = self.format == "wcnf" if self.format else guess
                 rest = self.consume(rest + piece)
                 if self.tokens.clauses > MAX_CLAUSES:
                     raise InputError(f"more clauses than the limit of {MAX_CLAUSES:,}")
@@ -78,24 +102,17 @@ class _Reader:
             self.refuse(self.tokens.line, str(error))
         return self.finish()
 
-    def looks_weighted(self, start: bytes) -> bool:
-        """The new WCNF format has no header, and its soft clauses look like those of CNF. A header overrules this."""
-        if re.search(r"\.wcnf(\.\w{2,4})?$", self.name, re.IGNORECASE):
-            return True
-        headed = re.search(rb"\np\s+cnf", b"\n" + start)
-        return not headed and bool(re.search(rb'[\r\n]([ \t]*h[ \t]|c "nsofts":)', b"\n" + start))
-
     def refuse(self, line: int, cause: str) -> NoReturn:
         raise InputError(f"{self.name}:{line}: {cause}") from None
 
     def warn(self, what: str) -> None:
-        warnings.warn(f"{self.name}: {what}", InputWarning, stacklevel=2)
+        self.report(f"{self.name}: {what}")
 
     def consume(self, text: bytes) -> bytes:
         """Read as far as possible, and return the end of an unfinished line."""
         at = 0
         while (at := self.tokens.feed(text, at)) < len(text):
-            match = (_WHOLE_LINE if _FOR_COUNTERS.match(text, at) else _LINE).match(text, at)
+            match = _LINE.match(text, at)
             assert match
             if match.end() == len(text):
                 break
@@ -122,16 +139,13 @@ class _Reader:
             raise InputError(f"bad weight {_shown(token)}: expected 'h' or an integer from 0 to 2^64 - 1")
         if re.fullmatch(rb"[-+]?0*[1-9]\d*", token):
             raise InputError(f"variable {_shown(token)} is past the limit of {MAX_VARIABLE:,}")
-        hint = " (the name of a WCNF file without a header must end in .wcnf)" * (token == b"h" and not self.header)
+        hint = f" ({_IF_WEIGHTED})" * (token == b"h" and not self.header)
         raise InputError(f"bad token {_shown(token)}: expected a literal or 0{hint}")
 
     def read_directive(self, line: bytes, token: bytes) -> int:
-        if token.startswith(b"c"):
-            self.read_comment(line)
-            self.tokens.skip_line()
-            return 1
         if token == b"%" and self.trailer is None:
             self.trailer = self.tokens.clauses + self.tokens.in_clause, self.tokens.line
+            self.unterminated = self.tokens.in_clause
             return 1
         if match := _HEADER.match(line):
             return self.read_header(match)
@@ -150,25 +164,18 @@ class _Reader:
         """Whether the open constraint began with 'k' or 'x'."""
         return self.tokens.clauses in self.bounds or self.xors[-1:] == [self.tokens.clauses]
 
-    def read_comment(self, line: bytes) -> None:
-        if not (match := _FOR_COUNTERS.match(line)):
-            return
-        for token in line[match.end() :].split() if match[1] else ():
-            if not (re.fullmatch(rb"[-+]?\d{1,30}", token) and abs(int(token)) <= MAX_VARIABLE):
-                raise InputError(f"bad variable {_shown(token)} in a 'c {match[1].decode()}' line")
-            self.frozen += [abs(int(token))] * bool(int(token))
-        self.comments.append(line)
-
     def read_header(self, match: re.Match[bytes]) -> int:
         weighted = match[1] == b"wcnf"
         if match[4] and not weighted:
             return 0
         if self.header:
             raise InputError(f"a second header; the first is on line {self.header.line}")
+        if self.format and weighted != (self.format == "wcnf"):
+            raise InputError(f"the header says {match[1].decode()}, but --format says {self.format}")
         if weighted != self.tokens.weighted and (self.tokens.clauses or self.tokens.in_clause):
             raise InputError("clauses precede the header")
         self.header = _Header(match[1], int(match[2]), int(match[3]), int(match[4] or _HARD), self.tokens.line)
-        self.tokens.weighted = weighted
+        self.tokens.weighted, self.leading = weighted, self.tokens.comment_bytes
         if self.header.variables > MAX_VARIABLE:
             raise InputError(f"the header declares more variables than the limit of {MAX_VARIABLE:,}")
         if self.header.clauses > MAX_CLAUSES:
@@ -176,6 +183,7 @@ class _Reader:
         return match.end()
 
     def finish(self) -> Problem:
+        self.unterminated |= self.tokens.in_clause
         literals, starts, weights = self.tokens.finish()
         if self.trailer:
             if starts[self.trailer[0]] < len(literals):
@@ -188,13 +196,31 @@ class _Reader:
             meant = max(meant, int(np.flatnonzero(weights).max(initial=-1)) + 1)
         variables, count = self.check_counts(used, len(starts) - 1, meant)
         problem = self.sort_out(Formula.of_clauses(variables, literals, starts[: count + 1]), weights[:count].tolist())
-        return replace(problem, comments=tuple(self.comments)).freezing(ints(self.frozen))
+        if self.unterminated:
+            self.warn(
+                "the last clause lacks its 0, so the file may be cut off; "
+                "a clause that has lost literals or digits can change the answer"
+            )
+        comments = Comments(self.tokens.comments, self.leading)
+        try:
+            return replace(problem, comments=comments).freezing(comments.frozen())
+        except CommentError as error:
+            self.refuse(self.tokens.comment_line(error.index), str(error))
+
+    def check_headerless(self, used: int, count: int) -> None:
+        if self.tokens.weighted:
+            if not count:
+                self.warn("this WCNF has no clauses; if a program was to write it, that may have failed")
+        elif not (count or self.tokens.comment_bytes):
+            self.refuse(1, "the input is empty, as after a failed pipe or download; the empty formula is 'p cnf 0 0'")
+        else:
+            hint = "" if self.format else f"; {_IF_WEIGHTED}"
+            self.warn(f"no 'p cnf' header; read {used} variables and {count} clauses{hint}")
 
     def check_counts(self, used: int, count: int, meant: int) -> tuple[int, int]:
         """The numbers of variables and clauses to go by."""
         if self.header is None:
-            if not self.tokens.weighted:
-                self.warn(f"no 'p cnf' header; read {used} variables and {count} clauses")
+            self.check_headerless(used, count)
             return used, count
         _, variables, promised, _, line = self.header
         if count < promised:

@@ -50,6 +50,25 @@ class Formula:
         literals = np.fromiter(chain.from_iterable(clauses), np.int32, starts[-1])
         return Formula.of_clauses(variables, literals, starts)
 
+    @staticmethod
+    def of_rows(variables: int, matrices: Sequence[Ints]) -> "Formula":
+        """From matrices that hold one clause in each row."""
+        sizes = np.repeat(ints([matrix.shape[1] for matrix in matrices]), [len(matrix) for matrix in matrices])
+        literals = np.concatenate([ints([]), *(matrix.ravel() for matrix in matrices)], dtype=np.int32)
+        return Formula.of_clauses(variables, literals, offsets(sizes))
+
+    @staticmethod
+    def joined(parts: Sequence["Formula"]) -> "Formula":
+        """The constraints of one or more formulas, in order."""
+        shifts = offsets([len(part.literals) for part in parts])
+        starts = [part.starts[1:] + shift for part, shift in zip(parts, shifts, strict=False)]
+        return Formula(
+            max(part.variables for part in parts),
+            np.concatenate([part.literals for part in parts]),
+            np.concatenate([shifts[:1], *starts]),
+            np.concatenate([part.bounds for part in parts]),
+        )
+
     def __len__(self) -> int:
         return len(self.bounds)
 
@@ -57,12 +76,7 @@ class Formula:
         return self.literals[self.starts[clause] : self.starts[clause + 1]]
 
     def __add__(self, other: "Formula") -> "Formula":
-        return Formula(
-            max(self.variables, other.variables),
-            np.concatenate((self.literals, other.literals)),
-            np.concatenate((self.starts, other.starts[1:] + self.starts[-1])),
-            np.concatenate((self.bounds, other.bounds)),
-        )
+        return Formula.joined([self, other])
 
     @property
     def points(self) -> int:
@@ -96,6 +110,10 @@ class Formula:
         firsts = self.starts[clauses]
         sizes = self.starts[clauses + 1] - firsts
         return Formula(self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses])
+
+    def restricted(self, kept: Flags) -> "Formula":
+        """With only these literals left in each constraint."""
+        return Formula(self.variables, self.literals[kept[self.literals]], offsets(self.totals(kept)), self.bounds)
 
     def renamed(self, variables: int, names: Ints) -> "Formula":
         return Formula(variables, names[self.literals], self.starts, self.bounds)

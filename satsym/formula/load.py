@@ -1,6 +1,5 @@
 """Whatever a caller hands over as a formula, checked and copied."""
 
-import io
 import math
 import operator
 import os
@@ -13,6 +12,7 @@ import numpy as np
 
 from satsym.arrays import Ints, ints, offsets
 from satsym.errors import InputError
+from satsym.formula.comments import Comments
 from satsym.formula.dimacs import read_dimacs
 from satsym.formula.formula import MAX_VARIABLE, Formula, from_dimacs
 from satsym.formula.problem import Problem, Soft
@@ -27,10 +27,10 @@ class PySATFormula(Protocol):
 Source = Iterable[Iterable[int]] | PySATFormula | str | os.PathLike[str]
 
 
-def load(source: Source, *, allow_missing_clauses: bool = False) -> Problem:
+def load(source: Source) -> Problem:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as stream:
-            return read_dimacs(stream, os.fspath(source), allow_missing_clauses=allow_missing_clauses)
+            return read_dimacs(stream, os.fspath(source))
     given: Any = source
     declared = getattr(given, "nv", 0)
     if declared > MAX_VARIABLE:
@@ -43,14 +43,9 @@ def load(source: Source, *, allow_missing_clauses: bool = False) -> Problem:
     if soft and (len(soft.weights) != len(soft.clauses) or not all(0 <= w < math.inf for w in soft.weights)):
         raise InputError("each soft clause needs a weight, and no weight may be negative")
     variables = max(declared, hard.variables, soft.clauses.variables if soft else 0)
-    comments = [f"{line}\n" for line in getattr(given, "comments", ())]
-    problem = Problem(replace(hard, variables=variables), soft=soft)
-    if not comments:
-        return problem
     # PySAT keeps a file's comments, and with them the variables that a model counter projects on.
-    text = "p cnf 0 0\n" + "".join(line for line in comments if line.startswith("c") and line.count("\n") == 1)
-    shown = read_dimacs(io.BytesIO(text.encode(errors="replace")), "comments")
-    return replace(problem, comments=shown.comments).freezing(shown.frozen)
+    comments = Comments.of(getattr(given, "comments", ()))
+    return Problem(replace(hard, variables=variables), soft=soft, comments=comments).freezing(comments.frozen())
 
 
 def load_clauses(given: Any, what: str) -> Formula:

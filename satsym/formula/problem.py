@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from satsym.arrays import Flags, Ints, ints
+from satsym.formula.comments import Comments
 from satsym.formula.encode import encode_xors
 from satsym.formula.formula import Formula
 
@@ -32,8 +33,7 @@ class Problem:
     """An odd number of the literals of each is true."""
     soft: Soft | None = None
     frozen: Ints = field(default_factory=lambda: ints([]))
-    comments: tuple[bytes, ...] = ()
-    """The lines that model counters read."""
+    comments: Comments = field(default_factory=Comments)
 
     @property
     def variables(self) -> int:

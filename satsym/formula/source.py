@@ -5,9 +5,13 @@ import io
 import os
 import stat
 from collections.abc import Iterator
-from typing import Any, BinaryIO, Protocol
+from contextlib import contextmanager
+from itertools import chain
+from typing import IO
 
+from satsym.compression import compression_of_data
 from satsym.errors import InputError
+from satsym.formula.archives import is_tar, is_zip, only_formula
 
 MAX_BYTES = 32 << 30
 MAX_RATIO = 200
@@ -15,78 +19,113 @@ MAX_RATIO = 200
 RATIO_FROM = 32 << 20
 
 _PIECE = 1 << 20
-_UNREAD_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
-
-
-class _Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
+_HEAD = 512
+"""This many bytes show every kind of packing."""
+_DEEPEST = 4
+"""How many packings may lie inside one another. A .cnf.xz in a .tar.gz has three."""
+_IN_MEMORY = 64 << 20
 
 
 class _Rewound(io.RawIOBase):
     """A stream whose first bytes have been looked at. Pipes cannot seek back."""
 
-    def __init__(self, stream: BinaryIO) -> None:
-        self.head = stream.read(6)
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.head = stream.read(_HEAD)
         self.consumed = 0
         self._stream = stream
 
     def read(self, size: int = -1, /) -> bytes:
-        data = self.head[self.consumed : self.consumed + size] or self._stream.read(size)
-        if len(data) < size and 0 < len(self.head) - self.consumed == len(data):
+        data = self.head[self.consumed : self.consumed + size]
+        if len(data) < size:
             data += self._stream.read(size - len(data))
         self.consumed += len(data)
         return data
 
 
-def _unpacked(packed: Any) -> _Readable:
-    # Imported here because most inputs need none of them.
-    if packed.head.startswith(b"\x1f\x8b"):
-        import gzip
+class Text:
+    """A stream's text, in pieces of any length. Its errors name no place: the reader knows the line."""
 
-        return gzip.open(packed)
-    if packed.head.startswith(b"BZh"):
-        import bz2
+    def __init__(self, stream: IO[bytes], name: str = "") -> None:
+        self.name = name
+        """Once the first piece has been read from a tar or zip archive, the formula's name in there."""
+        self._stream = stream
 
-        return bz2.open(packed)
-    if packed.head.startswith((b"\xfd7zXZ", b"\x5d\x00\x00")):
-        import lzma
+    def __iter__(self) -> Iterator[bytes]:
+        """There is always a first piece, though it may be empty."""
+        _check_size(_size_on_disk(self._stream))
+        self._outermost = _Rewound(self._stream)
+        pieces = self._unpacked(self._outermost, 0)
+        first = next(pieces, b"")
+        encoding = _wide_encoding(first)
+        if encoding is None:
+            return chain([first.removeprefix(codecs.BOM_UTF8)], pieces)
+        decoded = codecs.iterdecode(chain([first], pieces), encoding, errors="replace")
+        return chain([next(decoded, "").encode()], map(str.encode, decoded))
 
-        return lzma.open(packed)
-    if kind := _UNREAD_ARCHIVES.get(packed.head[:4]):
-        raise InputError(f"{kind} archives are not read; unpack it, or use gzip, bzip2 or xz")
-    plain: _Readable = packed
-    return plain
+    def _unpacked(self, source: _Rewound, depth: int) -> Iterator[bytes]:
+        if depth > _DEEPEST:
+            raise InputError("too many archives lie inside one another; unpack it first")
+        if source.head.startswith(b"7z\xbc\xaf"):
+            raise InputError("7z archives are not read; unpack it, or use gzip, bzip2, xz, zstd, tar or zip")
+        # A tar archive starts with a file's name, which could look like any other packing.
+        if is_tar(source.head) or is_zip(source.head):
+            with self._seekable(source) as archive, _unpacking(), only_formula(archive, source.head) as found:
+                self.name, member = found
+                yield from self._unpacked(_Rewound(member), depth + 1)
+        elif compression := compression_of_data(source.head):
+            with _unpacking():
+                yield from self._unpacked(_Rewound(compression.reader(source)), depth + 1)
+        else:
+            yield from self._pieces(source)
+
+    def _pieces(self, source: _Rewound) -> Iterator[bytes]:
+        while piece := source.read(_PIECE):
+            _check_size(source.consumed)
+            if source.consumed > max(RATIO_FROM, MAX_RATIO * self._outermost.consumed):
+                raise InputError(
+                    f"the archive expands past the limit of {MAX_RATIO} times its size; "
+                    "if it really is a formula, unpack it first"
+                )
+            yield piece
+
+    @contextmanager
+    def _seekable(self, source: _Rewound) -> Iterator[IO[bytes]]:
+        """A copy, since an archive has to be read to its end before its formula can be chosen."""
+        import tempfile
+
+        with tempfile.SpooledTemporaryFile(_IN_MEMORY) as copy:
+            for piece in self._pieces(source):
+                try:
+                    copy.write(piece)
+                except OSError as error:
+                    raise InputError(f"cannot copy the archive to {tempfile.gettempdir()}: {error.strerror}") from None
+            copy.seek(0)
+            yield copy
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except EOFError:
+        raise InputError("the archive is cut off") from None
+    except Exception as error:  # Each library has exceptions of its own.
+        raise InputError(f"the archive is damaged ({error})") from None
+
+
+def _size_on_disk(stream: IO[bytes]) -> int:
+    try:
+        status = os.fstat(stream.fileno())
+    except OSError:
+        return 0
+    return status.st_size if stat.S_ISREG(status.st_mode) else 0
 
 
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(f"the formula is larger than the limit of {MAX_BYTES >> 30} GiB")
-
-
-def _pieces(stream: BinaryIO) -> Iterator[bytes]:
-    packed = _Rewound(stream)
-    source, total = _unpacked(packed), 0
-    while True:
-        try:
-            piece = source.read(_PIECE)
-        except EOFError:
-            raise InputError("the archive is cut off") from None
-        except MemoryError:
-            raise
-        except Exception as error:  # Each library has exceptions of its own.
-            if source is packed:
-                raise
-            raise InputError(f"the archive is damaged ({error})") from None
-        if not piece:
-            return
-        total += len(piece)
-        _check_size(total)
-        if total > max(RATIO_FROM, MAX_RATIO * packed.consumed):
-            raise InputError(
-                f"the archive expands past the limit of {MAX_RATIO} times its size; "
-                "if it really is a formula, unpack it first"
-            )
-        yield piece
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -99,24 +138,3 @@ def _wide_encoding(head: bytes) -> str | None:
     if zeros == [False, True, False, True]:
         return "utf-16-le"
     return "utf-16-be" if zeros == [True, False, True, False] else None
-
-
-def text_pieces(stream: BinaryIO) -> Iterator[bytes]:
-    """The stream's text in pieces of any length. Its errors name no place: the reader knows the line."""
-    try:
-        status = os.fstat(stream.fileno())
-    except OSError:
-        pass
-    else:
-        _check_size(status.st_size if stat.S_ISREG(status.st_mode) else 0)
-    pieces = _pieces(stream)
-    first = next(pieces, b"")
-    encoding = _wide_encoding(first)
-    if encoding is None:
-        yield first.removeprefix(codecs.BOM_UTF8)
-        yield from pieces
-        return
-    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
-    yield decoder.decode(first).encode()
-    yield from (decoder.decode(piece).encode() for piece in pieces)
-    yield decoder.decode(b"", final=True).encode()

@@ -1,49 +1,60 @@
 """Writing DIMACS CNF and WCNF."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import repeat
 from typing import BinaryIO
 
 from satsym import _native
 from satsym.errors import InputError
+from satsym.formula.comments import Comments
+from satsym.formula.dimacs import looks_weighted
 from satsym.formula.encode import encode_cardinalities
 from satsym.formula.formula import Formula
-from satsym.formula.problem import Problem, Soft
+from satsym.formula.problem import Problem
+
+_SEEN_FIRST = 1 << 18
+"""The reader looks at no less of a file than this to tell its format."""
 
 
-def as_cnf(problem: Problem, added: Formula) -> list[Formula]:
-    """The hard part and the added clauses as CNF, in pieces. Cardinality constraints are encoded last of all."""
+def as_cnf(problem: Problem, added: Formula, *, counting: bool = False) -> list[Formula]:
+    """The hard part and the added clauses as CNF, in pieces. Cardinality constraints are encoded last of all.
+
+    With `counting`, a file that counts all its models gets an encoding that keeps their number.
+    """
     if (problem.hard.bounds == 1).all():
         return [problem.hard, added]
-    return [encode_cardinalities(problem.hard + Formula.of_lists(added.variables, [])), added]
+    defined = counting and problem.comments.counts_every_model
+    return [encode_cardinalities(replace(problem.hard, variables=added.variables), defined=defined), added]
 
 
 def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = None) -> None:
-    parts = as_cnf(problem, Formula.of_lists(0, []) if added is None else added)
+    """Comments that stood before the header stay there. The others follow it, in their order."""
+    parts = as_cnf(problem, Formula.of_lists(problem.hard.variables, []) if added is None else added, counting=True)
     variables, clauses = max(part.variables for part in parts), sum(map(len, parts))
-    comments = b"".join(line + b"\n" for line in problem.comments)
-    if problem.soft is None:
-        stream.write(b"p cnf %d %d\n" % (variables, clauses) + comments)
+    soft, comments = problem.soft, problem.comments
+    if soft is None:
+        stream.write(_headed(b"p cnf %d %d\n" % (variables, clauses), comments))
         for part in parts:
             stream.writelines(_text(part))
-    else:
-        _write_wcnf(stream, parts, problem.soft, variables, comments)
-
-
-def _write_wcnf(stream: BinaryIO, hard: list[Formula], soft: Soft, variables: int, comments: bytes) -> None:
+        return
     if any(weight != int(weight) for weight in soft.weights):
         raise InputError("WCNF files hold only integer weights")
-    mark = b"h"
+    mark, header = b"h", b""
     if soft.has_header:
         mark = b"%d" % (sum(soft.weights) + 1)
-        stream.write(b"p wcnf %d %d %b\n" % (variables, sum(map(len, hard)) + len(soft.weights), mark))
-    elif not any(map(len, hard)):
+        header = b"p wcnf %d %d %b\n" % (variables, clauses + len(soft.weights), mark)
+    elif not looks_weighted((comments.text + b"h " * bool(clauses))[:_SEEN_FIRST]):
         # Nothing else would tell this from CNF. The files of the MaxSAT Evaluation have the same line.
-        stream.write(b'c "nsofts": %d\n' % len(soft.weights))
-    stream.write(comments)
-    for part in hard:
+        header = b'c "nsofts": %d\n' % len(soft.weights)
+    stream.write(_headed(header, comments))
+    for part in parts:
         stream.writelines(_prefixed(repeat(mark), part))
     stream.writelines(_prefixed((b"%d" % int(weight) for weight in soft.weights), soft.clauses))
+
+
+def _headed(header: bytes, comments: Comments) -> bytes:
+    return comments.text[: comments.leading] + header + comments.text[comments.leading :]
 
 
 def _text(formula: Formula) -> Iterator[bytes]:

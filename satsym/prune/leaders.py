@@ -49,6 +49,7 @@ class Leaders:
                 share.spend(4 * len(formula.literals))
                 trail = _native.Propagator(formula + clauses_of(steps, ledger.variables))
                 clauses, useful = walk_prefixes(trail, self.literals, self.minimality(share), share)
+                useful = [g for g in useful if not (self._generators == g).all(axis=1).any()]
                 steps += clauses + (self._chains(useful, ledger, budget) if "lex" in rules else [])
         for step in steps:
             ledger.record(step)

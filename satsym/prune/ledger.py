@@ -5,16 +5,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from satsym.arrays import offsets
+from satsym import _native
+from satsym.formula.encode import spelled_out
 from satsym.formula.formula import Formula
 from satsym.prune.proof import Proof
-from satsym.prune.step import Step, units
+from satsym.prune.step import Step
 
 
 def clauses_of(steps: Iterable[Step], variables: int) -> Formula:
-    rows = [units([]), *(step.clauses for step in steps)]
-    sizes = np.repeat([row.shape[1] for row in rows], [len(row) for row in rows])
-    return Formula.of_clauses(variables, np.concatenate([row.ravel() for row in rows]), offsets(sizes))
+    return Formula.of_rows(variables, [step.clauses for step in steps])
 
 
 class Ledger:
@@ -22,10 +21,12 @@ class Ledger:
         self._visible = visible
         self.variables = variables
         """The input's variables and those that lex-leader clauses have added."""
-        self.counts: Counter[str] = Counter()
+        self.stage = ""
+        """What the steps that are recorded now are counted under."""
         self.refuted = False
         self._proof = proof
         self._steps: list[Step] = []
+        self._stages: list[str] = []
         self._waiting: list[Step] = []
 
     def record(self, step: Step) -> None:
@@ -43,7 +44,7 @@ class Ledger:
                 self._proof.write(taken)
             if not taken.lemma:
                 self._steps.append(Step(taken.rule, taken.clauses))
-                self.counts[taken.rule] += len(taken.clauses)
+                self._stages.append(self.stage)
         self._waiting.clear()
 
     def refute(self) -> None:
@@ -52,3 +53,23 @@ class Ledger:
 
     def added(self) -> Formula:
         return clauses_of(self._steps, self.variables)
+
+    def added_to(self, formula: Formula) -> tuple[Formula, Counter[tuple[str, str]]]:
+        """The clauses that are new to the formula, each once, and how many of them each stage and rule gave.
+
+        A refutation always ends in the empty clause, even if the formula has one.
+        """
+        added = self.added()
+        if not len(added):
+            return added, Counter()
+        # Only a clause whose literals all occur in the added ones can equal one of them.
+        known = spelled_out(formula)
+        known = known.select(known.totals(added.occurrences > 0) == known.sizes)
+        known = known.select(known.sizes > 0)
+        distinct = _native.distinct_clauses(known + added)
+        new = distinct[distinct >= len(known)] - len(known)
+        step_of = np.repeat(np.arange(len(self._steps)), [len(step.clauses) for step in self._steps])
+        counts: Counter[tuple[str, str]] = Counter()
+        for i, number in zip(*np.unique(step_of[new], return_counts=True), strict=True):
+            counts[self._stages[i], self._steps[i].rule] += int(number)
+        return added.take(new).normalised(), counts

@@ -26,8 +26,16 @@ def lex_leader(literals: Ints, g: Ints, order: Ints, longest: int, fresh: int) -
             ints(np.column_stack((before[:-1], x[1:-1] ^ 1, equal[1:]))),
             ints(np.column_stack((before[:-1], y[1:-1], equal[1:]))),
             ints(np.column_stack((before, x[1:] ^ 1, y[1:]))),
+            # These two say when `equal` is false. Without them, one model of the input could extend in many ways.
+            ints(np.column_stack((before[1:], equal[:-1]))),
+            ints(np.column_stack((before, x[:-1], y[:-1] ^ 1))),
         ]
     return [Step("lex", rows) for rows in clauses], len(equal)
+
+
+def sorted_twins(twins: Ints) -> Step:
+    """The lex-leader clauses of literals that can be permuted in every way: the true ones come first."""
+    return Step("lex", np.column_stack((twins[:-1], twins[1:] ^ 1)))
 
 
 def _compared(g: Ints, order: Ints) -> Ints:

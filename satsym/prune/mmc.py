@@ -54,6 +54,20 @@ class Minimality:
         return None
 
 
+def false_clause(tests: list[tuple[Ints, Minimality]], values: NDArray[np.int8], budget: Budget) -> Ints | None:
+    """A clause that every lex-leader satisfies and the assignment falsifies, if MMC finds one.
+
+    Each test comes with the formula's literal for each of its points. Its clause is valid whatever element the engine
+    returns, but false only if that element is a solution. So the engine is not taken at its word.
+    """
+    for literals, test in tests:
+        if found := test.violation(values[literals], budget):
+            clause = literals[found.clause]
+            if (values[clause] < 0).all():
+                return clause
+    return None
+
+
 class _SubgroupTest:
     def __init__(self, generators: Ints, order: Ints, budget: Budget) -> None:
         self._space = VectorSpace(generators)

@@ -10,7 +10,7 @@ from satsym.arrays import Flags, Ints, ints
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Soft
-from satsym.solve.solvers import PROOF_LOGGERS
+from satsym.solve.solvers import NO_PROPAGATE, PROOF_LOGGERS
 
 
 def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Flags | None:
@@ -32,9 +32,7 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
     solver = Solver(name=name)
     _kept.append(solver)
     flush = _stream_proof(name, solver.solver, proof) if proof else None
-    add_clause = solver.solver.add_clause
-    for clause in (numbering.formula if numbering else formula).lists():
-        add_clause(clause)
+    solver.solver.append_formula((numbering.formula if numbering else formula).lists())
     if not solver.solve():
         if flush:
             flush()
@@ -58,7 +56,7 @@ def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:
     formula.wght = list(compress(soft.weights, wanted))
     formula.topw = sum(formula.wght) + 1
     kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
-    _kept.append(search := kind(formula, solver=name, adapt=True, exhaust=True, minz=True))
+    _kept.append(search := kind(formula, solver=name, adapt=name not in NO_PROPAGATE, exhaust=True, minz=True))
     model = search.compute()
     return None if model is None else assignment(hard.points, numbering.names[from_dimacs(model)])
 

@@ -6,8 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import partial, reduce
-from operator import add
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf
 from satsym.pipeline import Pruning
-from satsym.prune.mmc import Minimality
+from satsym.prune.mmc import Minimality, false_clause
 from satsym.prune.residual import Residual
 from satsym.solve.backend import assignment
 from satsym.solve.cluster import on_cluster
@@ -67,10 +66,9 @@ def split(residual: Residual, order: Ints, tests: list[tuple[Ints, Minimality]],
         unset, mark = order[residual.values[order] == 0], trail.size
         leaves += [cube] * (not len(unset))
         for literal in (int(unset[0]) ^ 1, int(unset[0])) if len(unset) else ():
-            budget = Budget(_TICKS_PER_CUBE)
             if not trail.assign(literal):
                 found.refuted += 1
-            elif any(test.violation(residual.values[literals], budget) for literals, test in tests):
+            elif false_clause(tests, residual.values, Budget(_TICKS_PER_CUBE)) is not None:
                 found.discarded += 1
             else:
                 cubes.append([*cube, literal])
@@ -91,7 +89,7 @@ class CubeAndConquer:
     def __call__(self, problem: Problem, pruning: Pruning, solver: str, watch: Stopwatch) -> Flags | None:
         if problem.soft:
             raise UsageError("cubes are for decision problems, and this input has weights")
-        formula = reduce(add, as_cnf(problem, pruning.added))
+        formula = Formula.joined(as_cnf(problem, pruning.added))
         with watch.stage("split"):
             residual = Residual(formula.normalised(), np.zeros(formula.points, np.bool_))
             found = split(residual, splitting_order(residual, pruning), minimality_tests(pruning), self.cubes)
@@ -133,7 +131,6 @@ def _solve_here(solver: str, formula: Formula, cubes: list[Cube], jobs: int) -> 
 
 def _solve_remotely(solver: str, formula: Formula, cube: Cube, stopped: Callable[[], bool]) -> _Model:
     """In a process of its own: a solver would hold the GIL, and Dask would take its worker for dead."""
-    import pysat.solvers  # noqa: F401 - a forked child of a threaded process must not need the import lock
 
     def listen(_: None) -> None:
         if stopped():

@@ -5,16 +5,16 @@ import selectors
 import socket
 import time
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
-from typing import Any, BinaryIO
+from typing import Any
 
 from satsym.solve.worker import Job, Send, Worker
 
 _TICK = 0.1
 
-Copy = tuple[socket.socket, BinaryIO]
-"""What the jobs write to the socket goes to the file, so that a full disk is noticed where a solver would not."""
+Copy = tuple[socket.socket, Callable[[bytes], None]]
+"""What the jobs write to the socket is given to the function. A solver would not notice a full disk."""
 
 
 def outcomes(
@@ -67,9 +67,11 @@ def race(
     return None
 
 
-def _copy(source: socket.socket, target: BinaryIO) -> bool:
+def _copy(source: socket.socket, target: Callable[[bytes], None]) -> bool:
     """Copy a piece of what has arrived; return whether there was any."""
     try:
-        return target.write(source.recv(1 << 20, socket.MSG_DONTWAIT)) > 0
+        piece = source.recv(1 << 20, socket.MSG_DONTWAIT)
     except BlockingIOError:
         return False
+    target(piece)
+    return bool(piece)

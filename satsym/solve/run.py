@@ -2,18 +2,18 @@
 
 import math
 import socket
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from copy import deepcopy
-from dataclasses import dataclass, field
-from functools import cached_property, partial, reduce
-from operator import add
-from typing import Any, BinaryIO
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from satsym.arrays import Flags
-from satsym.errors import SolverError, UsageError
+from satsym.errors import CrashError, LimitError, SolverError, UsageError
 from satsym.files import Path, atomic_output
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
@@ -21,8 +21,9 @@ from satsym.formula.write import as_cnf
 from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
 from satsym.solve.backend import find_model, find_optimum
+from satsym.solve.proof_relay import ProofRelay
 from satsym.solve.race import race
-from satsym.solve.solvers import full_name, portfolio
+from satsym.solve.solvers import STRAY_DELETIONS, full_name, portfolio
 from satsym.solve.worker import Job, Send
 from satsym.statistics import Statistics, Stopwatch
 
@@ -32,7 +33,7 @@ class Answer:
     """The result of `satsym.run`. It can be pickled."""
 
     satisfiable: bool | None
-    """None at the time limit."""
+    """None if a limit on time was reached."""
     statistics: Statistics = field(default_factory=Statistics, repr=False)
     solver: str | None = None
     """The solver that answered; None if preprocessing did."""
@@ -42,6 +43,8 @@ class Answer:
     """For a weighted formula, the model's cost, which is the least."""
     values: Flags | None = field(default=None, repr=False, compare=False)
     """The model as a numpy array: the truth values of the variables 1, 2, ..."""
+    reason: str | None = field(default=None, repr=False, compare=False)
+    """If there is no answer, which limit was reached, in words for people."""
 
     def __bool__(self) -> bool:
         """As the result of PySAT's `solve`: true only if there is a model."""
@@ -66,15 +69,43 @@ class Task:
     read: Callable[[], Problem]
     options: Options
     solvers: list[str] = field(default_factory=list)
-    jobs: int = 1
+    jobs: int | None = None
+    """How many configurations race. None stands for each of the named solvers, on the pruned formula."""
     conquer: Conquer | None = None
 
     def __post_init__(self) -> None:
-        if self.jobs < 1:
+        if self.jobs is not None and self.jobs < 1:
             raise UsageError(f"the number of jobs must be at least 1, not {self.jobs}")
-        if self.options.certified and (self.jobs > 1 or self.conquer):
+        if self.options.certified and ((self.jobs or 1) > 1 or self.conquer):
             raise UsageError("a proof comes from one solver, so it cannot be combined with jobs or cubes")
-        self.solvers = [full_name(name, proof=self.options.certified) for name in self.solvers]
+        named = list(dict.fromkeys(full_name(name, proof=self.options.certified) for name in self.solvers))
+        alone = self.options.certified or self.conquer
+        room = 1 if alone else self.jobs or len(named)
+        if unused := ", ".join(named[room:]):
+            why = "a proof or cubes take one solver" if alone else "there are more solvers than jobs"
+            warnings.warn(f"{unused} will not run: {why}", RuntimeWarning, stacklevel=4)
+        self.solvers = named[:room]
+
+    def line_up(self, *, maxsat: bool) -> "_LineUp":
+        solvers = portfolio(self.solvers, proof=self.options.certified, maxsat=maxsat)
+        if self.jobs is None:
+            chosen = self.solvers or solvers[:1]
+            return _LineUp([], chosen, chosen)
+        plain_jobs = min(self.jobs // 2, len(solvers))
+        pruned = solvers[: self.jobs - self.jobs // 2]
+        # Every named solver runs: those that the pruned half has no room for come first in the plain half.
+        plain = [*self.solvers[len(pruned) :], *solvers][:plain_jobs]
+        others = [solver for solver in solvers if solver not in plain][: len(pruned)]
+        return _LineUp(plain, pruned, others or pruned)
+
+
+class _LineUp(NamedTuple):
+    plain: list[str]
+    """The solvers that start on the input at once."""
+    pruned: list[str]
+    """The solvers that wait for the pruning clauses."""
+    unpruned: list[str]
+    """These take their place if there are no such clauses, since they would only repeat the plain ones."""
 
 
 class _NoRefutationError(Exception):
@@ -87,12 +118,12 @@ def solve(
     """`listen` gets the name of each stage, the preprocessing's `Statistics`, and None while nothing happens."""
     if time_limit is not None and not 0 < time_limit <= math.inf:
         raise UsageError(f"the time limit must be positive, not {time_limit}")
-    answer = Answer(None)
+    answer = Answer(None, reason="time limit reached")
 
     def relay(news: Any) -> None:
         nonlocal answer
         if isinstance(news, Statistics):
-            answer = Answer(None, news)
+            answer = replace(answer, statistics=news)
         listen(news)
 
     with suppress(_NoRefutationError), ExitStack() as stack:
@@ -100,8 +131,12 @@ def solve(
         if proof_path is not None:
             target = stack.enter_context(atomic_output(proof_path))
             near, far = map(stack.enter_context, socket.socketpair())
-            proof, copy = (stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False)), (near, target))
-        result = race([partial(_start, task, proof)], time_limit, relay, copy)
+            proof = stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False))
+            copy = near, ProofRelay(target, check_deletions=not STRAY_DELETIONS.isdisjoint(task.solvers))
+        try:
+            result = race([partial(_start, task, proof)], time_limit, relay, copy)
+        except LimitError as error:
+            result = replace(answer, reason=str(error))
         answer = answer if result is None else result
         if answer.satisfiable is not False:
             raise _NoRefutationError
@@ -109,31 +144,59 @@ def solve(
 
 
 def _start(task: Task, proof: BinaryIO | None, send: Send) -> Answer:
-    """Read once. Half of the jobs solve the input as it is; the others wait for one preprocessing."""
+    """Read once. The plain solvers start at once; the others wait for one preprocessing."""
     watch = Stopwatch(send)
     problem = watch.read(task.read)
-    solvers = portfolio(task.solvers, proof=proof is not None, maxsat=problem.soft is not None)
-    plain = solvers[: task.jobs // 2]
+    solvers = task.line_up(maxsat=problem.soft is not None)
     nothing = Pruning(Formula.of_lists(problem.hard.variables, []))
 
     def member(pruning: Pruning, solver: str, send: Send) -> Answer:
         own = Stopwatch(send, deepcopy(watch.statistics))
         return _solve(problem, pruning, solver, task.conquer, own, proof)
 
-    def pruned(send: Send) -> Answer:
-        own = Stopwatch(send, watch.statistics)
-        pruning = preprocess(problem, task.options, own, proof)
-        send(own.statistics)
+    def after(pruning: Pruning, send: Send) -> Answer:
+        send(watch.statistics)
         if pruning.refuted:
-            if proof:
-                proof.flush()
-            return Answer(False, own.statistics, pruned=True)
-        # Without pruning clauses, the same solvers would only repeat the plain members.
-        first = len(plain) if not len(pruning.added) and len(solvers) > len(plain) else 0
-        chosen = solvers[first : first + task.jobs - len(plain)]
+            return Answer(False, watch.statistics, pruned=True)
+        chosen = solvers.pruned if len(pruning.added) else solvers.unpruned
         return _first([partial(member, pruning, solver) for solver in chosen], send)
 
-    return _first([pruned, *(partial(member, nothing, solver) for solver in plain)], send)
+    def pruned(send: Send) -> Answer:
+        try:
+            pruning = preprocess(problem, task.options, Stopwatch(send, watch.statistics), proof)
+        finally:
+            if proof:
+                proof.flush()
+        return after(pruning, send)
+
+    guarded = partial(_unless_preprocessing_fails, pruned, partial(after, nothing), proof is not None)
+    first = pruned if task.options.strategy == "none" else guarded
+    return _first([first, *(partial(member, nothing, solver) for solver in solvers.plain)], send)
+
+
+def _unless_preprocessing_fails(pruned: Job, unpruned: Job, proving: bool, send: Send) -> Any:
+    """The result of `pruned`, or of `unpruned` if preprocessing runs out of memory.
+
+    The system may kill a process for that, so preprocessing gets its own, and this one keeps the input.
+    """
+    preprocessed = False
+
+    def relay(news: Any) -> None:
+        nonlocal preprocessed
+        preprocessed |= isinstance(news, Statistics)
+        if news is not None:
+            send(news)
+
+    try:
+        return race([pruned], listen=relay)
+    # A library that is loaded on use raises an ImportError if its code does not fit.
+    except (MemoryError, ImportError, CrashError) as error:
+        # A process that was killed may have left half a line in the proof.
+        if preprocessed or (proving and isinstance(error, CrashError)):
+            raise
+        what = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error}"
+    warnings.warn(f"solving unpruned, because preprocessing {what}", RuntimeWarning, stacklevel=1)
+    return unpruned(send)
 
 
 def _first(jobs: list[Job], send: Send) -> Answer:
@@ -153,7 +216,7 @@ def _solve(
         true = conquer(problem, pruning, solver, watch)
     else:
         with watch.stage("solve"):
-            formula = reduce(add, as_cnf(problem, pruning.added))
+            formula = Formula.joined(as_cnf(problem, pruning.added))
             true = find_optimum(solver, formula, problem.soft) if problem.soft else find_model(solver, formula, proof)
     watch.note("solve", f"{solver}, on the {'pruned' if pruned else 'plain'} formula")
     if true is None:

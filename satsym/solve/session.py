@@ -1,12 +1,11 @@
 """One PySAT solver behind the caller's numbering, without the ways in which PySAT aborts or misleads."""
 
-import signal
-import threading
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from satsym.formula.formula import Formula
+from satsym.interrupts import raise_if_interrupt
 from satsym.solve.solvers import ONE_SHOT
 
 Limits = dict[str, int]
@@ -98,10 +97,8 @@ class Session:
             status = self.solver.solve_limited(assumptions, expect_interrupt)
             return status
         except Exception as error:
-            if "keyboard interrupt" not in str(error):
-                raise
-            _restore_ctrl_c()
-            raise KeyboardInterrupt from None
+            raise_if_interrupt(error)
+            raise
 
     def model(self, top: int) -> list[int]:
         """Over exactly the variables up to `top`. Call it before the solver is given anything new."""
@@ -122,10 +119,3 @@ class Session:
 
     def close(self) -> None:
         self.wrapper.delete()
-
-
-def _restore_ctrl_c() -> None:
-    """PySAT jumps out of its own signal handler, which it leaves installed, with the signal blocked."""
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT) or signal.default_int_handler)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})

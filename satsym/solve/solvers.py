@@ -21,6 +21,13 @@ PROOF_LOGGERS = {
     "maplechrono": ("maplechrono", "maplesat"),
 }
 """The solvers whose DRAT proofs stream as text and pass checking. MapleSat's, for one, do not."""
+STRAY_DELETIONS = frozenset({"glucose42"})
+"""These shorten clauses without logging it, and later log the deletion of the shorter ones."""
+NO_PROPAGATE = frozenset({"cadical103"})
+"""These lack PySAT's `propagate`."""
+
+_PLAIN_NAMES = {"cadical": "cadical195", "glucose": "glucose42", "minisat": "minisat22"}
+"""PySAT knows these solvers only with a version."""
 
 
 def portfolio(named: list[str], *, proof: bool, maxsat: bool) -> list[str]:
@@ -35,7 +42,8 @@ def full_name(name: str, *, proof: bool = False) -> str:
     from pysat import solvers
 
     aliases = {full: names for full, names in vars(solvers.SolverNames).items() if not full.startswith("_")}
-    full = next((full for full, names in aliases.items() if name.lower() in (full, *names)), None)
+    wanted = _PLAIN_NAMES.get(name.lower(), name.lower())
+    full = next((full for full, names in aliases.items() if wanted in (full, *names)), None)
     if full is None:
         raise SolverError(f"unknown solver {name!r}; choose from {', '.join(aliases)}")
     if full == "cryptosat" and not solvers.cms_present:

@@ -2,8 +2,9 @@
 
 import os
 import pickle
+import resource
+import selectors
 import signal
-import socket
 import sys
 import threading
 import time
@@ -13,7 +14,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Literal, NoReturn
 
-from satsym.errors import SolverError
+from satsym.errors import LIMIT_SIGNALS, CrashError, LimitError, SolverError
+from satsym.solve.forking import import_for_jobs, leave_other_threads
 
 Send = Callable[[Any], None]
 Job = Callable[[Send], Any]
@@ -22,23 +24,32 @@ Job = Callable[[Send], Any]
 Kind = Literal["news", "warning", "result", "error"]
 
 _PR_SET_PDEATHSIG = 1
+_FATAL = {signal.SIGTERM, signal.SIGHUP, *LIMIT_SIGNALS}
+"""These end a worker at once. A handler that it inherited would not run while a solver holds the GIL."""
+_NEARLY = 0.9
+"""The CPU time that the system reports is not exactly the time that it held against the limit."""
 
 
 class Worker:
     """A running job. It dies with its parent, and leaves Ctrl-C to the parent."""
 
     def __init__(self, job: Job) -> None:
-        self.channel, far = socket.socketpair()
-        parent = os.getpid()
+        parent, threaded = os.getpid(), _has_other_threads()
+        if threaded:
+            import_for_jobs()
+        self.channel, far = os.pipe()
         # Blocked rather than ignored, because PySAT installs a handler of its own.
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, *_FATAL})
         try:
             self._pid: int | None = os.fork()
             if self._pid == 0:
-                _serve(job, far, parent)
+                _serve(job, far, parent, threaded)
+        except OSError as error:
+            os.close(self.channel)
+            raise SolverError(f"no process could be started: {error.strerror}") from None
         finally:
+            os.close(far)
             signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-            far.close()
 
     def receive(self) -> tuple[Kind, Any]:
         """The next message. Call it when the channel is readable."""
@@ -46,45 +57,76 @@ class Worker:
         if size and len(body := self._read(size)) == size:
             message: tuple[Kind, Any] = pickle.loads(body)
             return message
-        status = self._reap()
-        how = signal.strsignal(-status) if status < 0 else f"exit code {status}"
-        hint = "; it may have run out of memory" if status == -signal.SIGKILL else ""
-        return "error", SolverError(f"the solver's process ended without an answer ({how}){hint}")
+        return "error", self._cause_of_death()
 
     def _read(self, size: int) -> bytearray:
         data = bytearray()
-        while len(data) < size and (more := self.channel.recv(min(size - len(data), 1 << 20))):
+        while len(data) < size and (more := os.read(self.channel, min(size - len(data), 1 << 16))):
             data += more
         return data
 
-    def _reap(self) -> int:
+    def _cause_of_death(self) -> SolverError:
         pid, self._pid = self._pid, None
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]) if pid else 0
+        assert pid
+        try:
+            _, status, usage = os.wait4(pid, 0)
+        except ChildProcessError:
+            # The caller ignores SIGCHLD, or has a handler that collects every child.
+            return CrashError("a worker process ended without an answer")
+        code = os.waitstatus_to_exitcode(status)
+        # The hard limit on CPU time kills in the same way as a lack of memory does.
+        limit, used = resource.getrlimit(resource.RLIMIT_CPU)[1], usage.ru_utime + usage.ru_stime
+        if code == -signal.SIGKILL and limit != resource.RLIM_INFINITY and used > _NEARLY * limit:
+            code = -signal.SIGXCPU
+        if -code in LIMIT_SIGNALS:
+            return LimitError(LIMIT_SIGNALS[-code])
+        how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+        hint = "; it may have run out of memory" if code == -signal.SIGKILL else ""
+        return CrashError(f"a worker process ended without an answer ({how}){hint}")
 
     def stop(self) -> None:
-        if self._pid:
-            os.kill(self._pid, signal.SIGKILL)
-        self._reap()
+        pid, self._pid = self._pid, None
+        # Once someone else has collected the child, its number may be another process's.
+        with suppress(ChildProcessError, ProcessLookupError):
+            if pid and not os.waitpid(pid, os.WNOHANG)[0]:
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
         # The worker's own workers die with it. They hold the channel open until they have.
-        self.channel.settimeout(1)
-        with self.channel, suppress(OSError):
-            while self.channel.recv(1 << 20):
+        with selectors.DefaultSelector() as selector:
+            selector.register(self.channel, selectors.EVENT_READ)
+            while selector.select(1) and os.read(self.channel, 1 << 16):
                 pass
+        os.close(self.channel)
 
 
-def _serve(job: Job, channel: socket.socket, parent: int) -> NoReturn:
+def _has_other_threads() -> bool:
+    # The threading module does not know the threads that a C library has started.
+    return threading.active_count() > 1 or len(sys._current_frames()) > 1
+
+
+def _serve(job: Job, channel: int, parent: int, threaded: bool) -> NoReturn:
     def post(kind: Kind, body: Any) -> None:
         data = pickle.dumps((kind, body))
-        channel.sendall(len(data).to_bytes(8) + data)
+        rest = memoryview(len(data).to_bytes(8) + data)
+        while rest:
+            rest = rest[os.write(channel, rest) :]
 
     try:
+        if threaded:
+            leave_other_threads(keep=channel)
         _die_with(parent)
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
+        signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        for number in _FATAL:
+            if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _FATAL)
         warnings.showwarning = lambda message, *_, **__: post("warning", message)
         try:
             post("result", job(lambda news: post("news", news)))
         except Exception as error:
+            # This frees the job's memory, which may be what ran out.
+            traceback.clear_frames(error.__traceback__)
             error.add_note(f"In the worker:\n{traceback.format_exc()}")
             post("error", error)
     finally:

@@ -1,0 +1,27 @@
+"""Ctrl-C inside PySAT's compiled code."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+def raise_if_interrupt(error: Exception) -> None:
+    """Raise `KeyboardInterrupt` if this is the error that PySAT's solvers and encoders raise in its place."""
+    if "keyboard interrupt" not in str(error):
+        return
+    # PySAT has jumped out of a signal handler of its own. That is still installed, and the signal is blocked.
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT) or signal.default_int_handler)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+    raise KeyboardInterrupt from None
+
+
+@contextmanager
+def pysat_interrupts() -> Iterator[None]:
+    """Within this block, Ctrl-C raises `KeyboardInterrupt` also while PySAT works."""
+    try:
+        yield
+    except Exception as error:
+        raise_if_interrupt(error)
+        raise
