@@ -7,8 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from satsym.api import Pruned, break_symmetries, enumerate_orbits, find_symmetries, generate, run
+    from satsym.api import Pruned, break_symmetries, enumerate_orbits, find_symmetries, run
     from satsym.errors import InputError, InputWarning, SolverError
+    from satsym.experiments.generate import generate
     from satsym.linear import solve_group_constraint
     from satsym.solve.incremental import Solver
     from satsym.solve.run import Answer
@@ -36,7 +37,7 @@ __all__ = [
     "solve_group_constraint",
 ]
 
-_HOMES = ("errors", "linear", "statistics", "symmetries", "api", "solve.incremental")
+_HOMES = ("errors", "linear", "statistics", "symmetries", "api", "experiments.generate", "solve.incremental")
 
 
 def __getattr__(name: str) -> Any:

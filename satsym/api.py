@@ -5,15 +5,13 @@ from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, Literal, overload
 
-import numpy as np
-
 from satsym.files import Path, atomic_output, check_proof_path
 from satsym.formula.formula import Formula
 from satsym.formula.load import Source, load, load_variables
 from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf, write_problem
 from satsym.options import Options
-from satsym.pipeline import preprocess_for_output
+from satsym.pipeline.counting import preprocess_for_output
 from satsym.solve.enumerate import Enumeration
 from satsym.solve.run import Answer, Task, solve
 from satsym.statistics import Statistics, Stopwatch
@@ -167,18 +165,3 @@ def enumerate_orbits(
     """
     found = Enumeration(_read(clauses, frozen), Options(effort=effort)).models()
     return found if sizes else (model for model, _ in found)
-
-
-def generate(family: str, *sizes: int, shuffle: int | None = None, **options: int | str) -> Any:
-    """A formula as a ``pysat.formula.CNF``. The arguments are those of ``satsym gen``.
-
-    >>> generate("pigeonhole", 1).clauses
-    [[1], [2], [-1, -2]]
-    """
-    from satsym.experiments.generate import Recipe
-
-    def plain(value: Any) -> Any:
-        return value.item() if isinstance(value, np.integer) else value
-
-    recipe = Recipe(family, tuple(map(plain, sizes)), {k: plain(v) for k, v in options.items()}, plain(shuffle))
-    return Pruned(recipe.problem(), Formula.of_lists(0, []), Statistics()).to_pysat()

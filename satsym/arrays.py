@@ -34,6 +34,12 @@ def ranges(starts: NDArray[Any], sizes: NDArray[Any]) -> Offsets:
     return indices
 
 
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """The values in ascending order, each once. This is many times faster than `np.unique`, which hashes."""
+    ordered = np.sort(values)
+    return np.concatenate((ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]))
+
+
 def classes(labels: NDArray[Any]) -> Iterator[Ints]:
     """The indices that share a label, in ascending order of label and index."""
     order = ints(np.argsort(labels, kind="stable"))

@@ -2,34 +2,47 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from satsym.errors import UsageError
 
 STRATEGIES = {
-    "auto": "fixing rules while they gain, then lex-leader and MMC clauses",
-    "linear": "flips, then lex-leader and MMC clauses from nauty's generators",
+    "auto": "fix variables while that gains, then keep only the least of symmetric assignments",
+    "linear": "only the rules flips, lex and mmc, on generators from nauty",
     "none": "no preprocessing",
 }
 
+Phase = Literal["twins", "flips", "rows", "orbit", "leaders"]
+"""The kinds of symmetry that a rule can be asked about. `satsym/prune/protocol.py` explains them."""
+
+
+class Rule(NamedTuple):
+    text: str
+    phases: tuple[Phase, ...] = ()
+    """When the rule's file in `satsym/prune/rules/` is asked. Without any, the name only switches other code."""
+    certified: bool = True
+    """Whether its steps have witnesses, so that it may run with a proof."""
+    linear: bool = False
+    """Whether it runs under the strategy "linear"."""
+
+
 RULES = {
-    "cardinality": "see through the encodings of cardinality constraints",
-    "structure": "guess generators from the shape of the refined graph before searching for them",
-    "flips": "fix the free variables of the flip subgroup",
-    "at-most-one": "let a clause whose literals occur nowhere else have one true literal",
-    "orbitopal": "fix the entries of interchangeable rows",
-    "clique": "put a clique of conflicting columns first",
-    "negation": "fix a literal whose orbit holds its negation",
-    "clausal": "fix one literal of a clause within an orbit",
-    "cut": "Schreier cuts",
-    "lex": "lex-leader clauses",
-    "mmc": "clauses from the linear engine's MMC test",
-}
-
-FIXING_RULES = frozenset({"orbitopal", "negation", "clausal", "cut"})
-LEADER_RULES = frozenset({"lex", "mmc", "cut"})
-
-_LINEAR_RULES = frozenset({"flips", "lex", "mmc"})
-_UNCERTIFIED = frozenset({"cardinality", "lex", "mmc"})
+    "cardinality": Rule("see through the encodings of cardinality constraints", certified=False),
+    "structure": Rule("guess symmetries from the formula's shape before searching for them"),
+    "flips": Rule("fix variables that a symmetry can negate independently", ("flips",), linear=True),
+    "at-most-one": Rule("let a clause whose literals occur nowhere else have one true literal"),
+    "orbitopal": Rule("move the true entries of interchangeable rows to the first rows", ("rows",)),
+    "clique": Rule("let orbitopal begin with columns that all conflict"),
+    "negation": Rule("fix a literal that a symmetry maps to its negation", ("orbit",)),
+    "clausal": Rule("fix one literal of a clause whose literals are all symmetric", ("orbit",)),
+    "cut": Rule("if one of several symmetric literals is true, let it be the first", ("orbit", "leaders")),
+    "lex": Rule("no generator may make an assignment smaller", ("twins", "leaders"), certified=False, linear=True),
+    "mmc": Rule(
+        "the minimal model check: forbid a few first values that some symmetry makes smaller",
+        ("leaders",), certified=False, linear=True,
+    ),
+}  # fmt: skip
+"""By the names that `--without` takes. Within a phase, rules are asked in this order."""
 
 
 @dataclass(frozen=True)
@@ -50,14 +63,16 @@ class Options:
 
     @property
     def _wanted(self) -> frozenset[str]:
-        wanted = {"auto": frozenset(RULES), "linear": _LINEAR_RULES, "none": frozenset[str]()}
-        return wanted[self.strategy] - self.without
+        if self.strategy == "none":
+            return frozenset()
+        return frozenset(name for name, rule in RULES.items() if rule.linear or self.strategy == "auto") - self.without
 
     @property
     def left_out(self) -> list[str]:
         """The rules that would run, but for the proof."""
-        return sorted(self._wanted & _UNCERTIFIED) if self.certified else []
+        return sorted(name for name in self._wanted if self.certified and not RULES[name].certified)
 
     @property
     def rules(self) -> frozenset[str]:
+        """The names of the rules that run."""
         return self._wanted.difference(self.left_out)

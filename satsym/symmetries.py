@@ -23,7 +23,6 @@ from satsym.groups.abelian import two_subgroups
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.structure import Structure
 from satsym.linear.space import VectorSpace
-from satsym.prune.flips import is_large
 
 Cycles = list[list[int]]
 
@@ -100,14 +99,14 @@ def describe(problem: Problem, effort: float) -> Symmetries:
     tagged = as_declared(problem)
     numbering = Numbering(tagged.formula)
     formula, frozen = numbering.formula.normalised(), numbering.flags(tagged.frozen)
+    size = len(formula.literals)
     names = to_dimacs(numbering.names[: numbering.points_up_to(tagged.visible)])
-    budget = budget_for(len(formula.literals), effort)
-    abstract, blocks = recover(formula, frozen | (np.arange(len(frozen)) >= len(names)), budget.share(0.5))
+    abstract, blocks = recover(formula, frozen | (np.arange(len(frozen)) >= len(names)), budget_for(size, effort / 2))
     stated = [
         (formula[c] ^ 1, len(formula[c]) - int(formula.bounds[c])) for c in np.flatnonzero(formula.bounds > 1).tolist()
     ]
     auxiliary = (formula.occurrences > 0) & (abstract.occurrences.reshape(-1, 2).sum(axis=1) == 0).repeat(2)
-    pairwise = [c for c in find_pairwise(formula, budget) if not auxiliary[c].any()]
+    pairwise = [c for c in find_pairwise(formula, budget_for(size, effort)) if not auxiliary[c].any()]
     at_most = [
         *((names[literals].tolist(), bound, "native") for literals, bound in stated),
         *((names[block.inputs].tolist(), block.bound, block.encoding) for block in blocks),
@@ -176,7 +175,7 @@ def _describe(formula: Formula, fixed: Flags, names: Ints, effort: float) -> Sym
 
 def _beside_flips(formula: Formula, frozen: Flags, flips: Flips | None, budget: Budget) -> Group:
     """Many flips make the graph hard. If the clauses have no symmetry even without signs, they are all there is."""
-    if flips and is_large(flips):
+    if flips and flips.are_many:
         unsigned = formula.renamed(formula.variables, identity(formula.points) & ~1).normalised()
         shape = detect(unsigned, frozen, budget.share(0.5))
         if shape.complete and not shape.parts:

@@ -19,7 +19,7 @@ from satsym.formula.formula import to_dimacs
 from satsym.formula.load import load
 from satsym.options import Options
 from satsym.pipeline import preprocess
-from satsym.prune import mmc
+from satsym.prune import minimality
 from satsym.prune.residual import Residual
 from satsym.solve.cubes import CubeAndConquer, minimality_tests, split, splitting_order
 from satsym.solve.run import Task, solve
@@ -51,9 +51,9 @@ def test_no_cube_is_dropped_on_the_engines_word(monkeypatch):
     problem = load(satsym.generate("ramsey", 3, 4, 8))
     pruning = preprocess(problem, Options(without=frozenset({"lex", "cut"})), Stopwatch())
     tests = minimality_tests(pruning)
-    g = pruning.leaders[0][1]._generators[0]
+    g = pruning.leaders[0][1].generators[0]
     point = next(x for x in tests[0][1].order.tolist() if g[x] != x)
-    monkeypatch.setattr(mmc._SubgroupTest, "smaller", lambda *_: (g, point))
+    monkeypatch.setattr(minimality._SubgroupTest, "smaller", lambda *_: (g, point))
     residual = Residual(problem.hard.normalised(), np.zeros(problem.hard.points, bool))
     found = split(residual, splitting_order(residual, pruning), tests, 50)
     assert any(satisfiable([*problem.hard.lists(), *to_dimacs(ints(c))[:, None].tolist()]) for c in found.cubes)

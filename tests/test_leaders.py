@@ -12,12 +12,13 @@ from satsym.arrays import ints
 from satsym.budget import Budget
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.groups.abelian import two_subgroups
-from satsym.groups.structure import Structure
-from satsym.prune.leaders import Leaders
-from satsym.prune.ledger import Ledger, clauses_of
-from satsym.prune.lex import lex_leader
-from satsym.prune.mmc import Minimality
+from satsym.groups.structure import ArrangedPart, Structure
+from satsym.prune.ledger import Ledger
+from satsym.prune.minimality import Minimality
+from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
+from satsym.prune.rules.lex import lex_leader
+from satsym.prune.step import clauses_of
 
 
 def plenty():
@@ -59,7 +60,8 @@ def test_a_chain_says_exactly_that_the_assignment_is_at_most_its_image():
         n = random.randint(1, 6)
         g = signed({v: w * random.choice((1, 1, -1)) for v, w in enumerate(random.sample(range(1, n + 1), n), 1)})
         order = ints([2 * v + random.randrange(2) for v in random.sample(range(n), n)])
-        steps, fresh = lex_leader(ints(range(2, 2 * n + 2)), dense([g], n)[0], order, 50, n + 1)
+        steps = lex_leader(ints(range(2, 2 * n + 2)), dense([g], n)[0], order, 50, n + 1)
+        fresh = sum(step.variables for step in steps)
         clauses = list(clauses_of(steps, n + fresh).lists())
         assert variables_of(clauses) <= n + fresh
         assert projections(clauses, range(1, n + 1)) == {
@@ -73,8 +75,8 @@ def test_every_orbit_keeps_its_lex_leader(rules):
     for n, generators, group in groups(range(100)):
         residual = Residual(Formula.of_lists(n, []), np.zeros(2 * n + 2, bool))
         structure, ledger = Structure.of(dense(generators, n), plenty()), Ledger(n, 2 * n + 2)
-        leaders = Leaders(residual, ints(range(2, 2 * n + 2)), structure, Random(0), plenty())
-        leaders.prune(frozenset(rules), ledger, plenty())
+        pruner = Pruner(residual, ledger, frozenset(rules), Random(0))
+        leaders = pruner.keep_leaders(ArrangedPart(ints(range(2, 2 * n + 2)), structure), plenty())
         kept = projections(list(ledger.added().lists()), range(1, n + 1))
         order = leaders.order
         assert sorted(order >> 1) == list(range(n))

@@ -20,8 +20,9 @@ LAYERS = [
     {"prune"},
     {"pipeline", "symmetries"},
     {"solve"},
+    {"api"},
     {"experiments"},
-    {"api", "cli"},
+    {"cli"},
 ]
 
 

@@ -7,5 +7,5 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_satsym_kernels NOMINSIZE
   module.cpp eliminate.cpp hashes.cpp normalise.cpp occurrences.cpp orbits.cpp partition.cpp
-  propagate.cpp tokenise.cpp verify.cpp write.cpp)
+  patterns.cpp propagate.cpp tokenise.cpp verify.cpp write.cpp)
 install(TARGETS _satsym_kernels LIBRARY DESTINATION .)

@@ -16,6 +16,12 @@ class _Formula(Protocol):
     @property
     def points(self) -> int: ...
 
+def clock() -> int:
+    """The ticks of work that this thread has done."""
+
+def advance(ticks: float, /) -> int:
+    """Add work that was done in Python, and return the clock."""
+
 class Tokeniser:
     line: int
     line_start: bool
@@ -51,6 +57,12 @@ def distinct_clauses(formula: _Formula, /) -> _Ints:
 def group_by_variables(formula: _Formula, /) -> _Ints:
     """For each clause of a normal formula, the first one with the same variables and bound."""
 
+def flip_equations(formula: _Formula, groups: _Ints, unknowns: _Ints, /) -> tuple[_Ints, _Offsets]:
+    """Entries and starts of the equations over GF(2) that say "this flip maps each group of clauses onto itself".
+
+    `groups` is as from `group_by_variables`. `unknowns` has a number for each variable, or -1 if it may not flip.
+    """
+
 def rehash(formula: _Formula, colours: NDArray[np.uint64], /) -> NDArray[np.uint64]:
     """Each literal's colour, refined by those of its clauses and of its negation."""
 
@@ -67,12 +79,11 @@ class Propagator:
     """The length of the trail."""
     values: NDArray[np.int8]
     """A live view: 1, -1 or 0 for each literal."""
-    work: int
     def __init__(self, formula: _Formula, /) -> None: ...
     def assign(self, literal: int, /) -> bool:
         """Set and propagate; False on a conflict."""
-    def undo(self, size: int, /) -> None:
-        """Go back to a size at which there was no conflict."""
+    def undo(self, size: int, conflict: bool, /) -> None:
+        """Go back to an earlier `size` and `conflict`. Use `satsym.formula.probe.Probe` for that."""
     def pure(self, allowed: NDArray[np.bool_], /) -> _Ints:
         """Set allowed pure literals until there are none; return them in order."""
     def since(self, size: int, /) -> _Ints: ...
@@ -82,27 +93,32 @@ class Propagator:
         """The shortest clause of this literal whose others are false or unset and of its class, or -1."""
 
 class Verifier:
-    work: int
     def __init__(self, formula: _Formula, /) -> None: ...
     def accepts(self, support: _Ints, images: _Ints, /) -> bool:
         """Is this a permutation that commutes with negation and maps the normal formula onto itself?"""
 
 class Partition:
-    """The coarsest equitable partition of a graph whose first `literals` vertices are paired by negation."""
+    """The coarsest equitable partition of the literals `names` of a normal formula, from the given colours.
 
-    work: int
-    def __init__(self, literals: int, colours: NDArray[np.uint64], tails: _Ints, heads: _Ints, /) -> None: ...
-    def individualise(self, vertex: int, /) -> None: ...
+    Literal ``names[v]`` is called vertex v, and v ^ 1 must be its negation. All other literals stay fixed.
+    """
+
+    def __init__(self, formula: _Formula, names: _Ints, colours: NDArray[np.uint64], /) -> None: ...
+    def parts(self) -> _Ints:
+        """For each vertex its independent part, or -1 if it is alone in its cell."""
+    def subgraph(self, vertices: _Ints, /) -> tuple[NDArray[np.uint64], _Ints, _Ints]:
+        """Colours, tails and heads of the graph of whole parts: their vertices, renumbered, and then their clauses."""
+    def focus(self, part: _Ints, /) -> None:
+        """Undo all individualisations, and let the methods below work on the vertices of this part."""
+    def individualise(self, vertex: int, /) -> None:
+        """Give the vertex a cell of its own, and refine."""
     def backtrack(self, level: int, /) -> None:
         """Keep only the first `level` individualisations."""
     def cell(self, vertex: int, /) -> _Ints: ...
-    def smallest(self, part: _Ints, /) -> int:
-        """A vertex of `part` in a smallest cell that is no singleton, or -1."""
-    def colours(self) -> _Ints: ...
-    def parts(self) -> _Ints:
-        """For each vertex its independent part, or -1 if it is alone in its cell."""
-    def match(self, points: _Ints, images: _Ints, part: _Ints, work: int, /) -> tuple[_Ints, _Ints] | None:
-        """Support and images of a likely symmetry with the given images that moves little else of `part`."""
+    def smallest(self) -> int:
+        """A vertex in a smallest cell that is no singleton, or -1."""
+    def match(self, points: _Ints, images: _Ints, ticks: int, /) -> tuple[_Ints, _Ints] | None:
+        """Support and images of a likely symmetry that has the given images and moves little else."""
 
 class Orbits:
     def __init__(self, size: int, /) -> None: ...
@@ -112,8 +128,7 @@ class Orbits:
 class Elimination:
     complete: bool
     """False if the work ran out; nothing else is then meaningful."""
-    work: int
-    def __init__(self, unknowns: int, entries: _Ints, starts: _Offsets, work: int, shallow: bool, /) -> None:
+    def __init__(self, unknowns: int, entries: _Ints, starts: _Offsets, ticks: int, shallow: bool, /) -> None:
         """Short rows first; if `shallow`, far rows first, which makes the pivots of a graph a breadth-first tree."""
     def pivots(self) -> _Ints: ...
     def solution(self, free: _Ints, /) -> _Ints:

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "memory.hpp"
+#include "work.hpp"
 
 namespace nb = nanobind;
 

@@ -46,7 +46,7 @@ class Elimination {
         for (int32_t x : rows[r]) {
             std::tuple<int32_t, int32_t, size_t> cost{degree[x], depth[x], 0};
             if (cost >= best) continue;
-            work += holders[x].size();
+            ticks += holders[x].size();
             for (int32_t s : holders[x]) std::get<2>(cost) += finished[s] ? 0 : rows[s].size();
             if (cost < best) best = cost, pivot = x;
         }
@@ -61,7 +61,7 @@ class Elimination {
         Row sum;
         std::set_symmetric_difference(rows[r].begin(), rows[r].end(), rows[s].begin(), rows[s].end(),
                                       std::back_inserter(sum));
-        work += 4 * rows[r].size() + rows[s].size() / 4;
+        ticks += 4 * rows[r].size() + rows[s].size() / 4;
         rows[s] = std::move(sum);
     }
 
@@ -70,7 +70,7 @@ class Elimination {
         std::priority_queue<Entry, std::vector<Entry>, std::greater<>> shortest;
         auto push = [&](int32_t r) { shortest.emplace(rows[r].size() < 2 ? INT32_MIN : -row_depth[r], rows[r].size(), r); };
         for (size_t r = 0; r < rows.size(); r++) push(int32_t(r));
-        while (!shortest.empty() && work <= limit) {
+        while (!shortest.empty() && ticks <= limit) {
             auto [urgency, size, r] = shortest.top();
             shortest.pop();
             if (finished[r] || size != rows[r].size() || !size) continue;
@@ -86,9 +86,8 @@ class Elimination {
 
 public:
     bool complete = false;
-    int64_t work = 0;
 
-    Elimination(int32_t unknowns, In<int32_t> entries, In<int64_t> starts, int64_t limit, bool shallow)
+    Elimination(int32_t unknowns, In<int32_t> entries, In<int64_t> starts, int64_t allowance, bool shallow)
         : rows(starts.size() - 1), holders(unknowns), degree(unknowns), depth(unknowns), row_depth(rows.size()),
           finished(rows.size()) {
         Unlocked unlocked;
@@ -102,7 +101,8 @@ public:
             for (int32_t x : rows[r]) holders[x].push_back(int32_t(r)), degree[x]++;
         }
         if (shallow) measure_depths();
-        eliminate(limit);
+        ticks += 20 * rows.size() + 8 * entries.size();
+        eliminate(ticks + allowance);
         holders = {};
         users.fill(unknowns, [&](auto put) {
             for (size_t k = 0; k < pivots.size(); k++)
@@ -145,6 +145,5 @@ void bind_eliminate(nb::module_ &m) {
         .def(nb::init<int32_t, In<int32_t>, In<int64_t>, int64_t, bool>())
         .def("pivots", &Elimination::pivot_unknowns)
         .def("solution", &Elimination::solution)
-        .def_ro("complete", &Elimination::complete)
-        .def_ro("work", &Elimination::work);
+        .def_ro("complete", &Elimination::complete);
 }

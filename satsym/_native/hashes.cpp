@@ -20,6 +20,7 @@ static Out<uint64_t> rehash(nb::handle formula, In<uint64_t> colours) {
             sum = mix(sum);
             for (int32_t literal : clauses[c]) entries[literal].sum += sum;
         }
+        ticks += clauses.starts[clauses.count] + clauses.points;
         for (int32_t x = 0; x < clauses.points; x += 2) {
             uint64_t positive = mix(entries[x].sum + colours(x)), negative = mix(entries[x + 1].sum + colours(x + 1));
             next[x] = positive + mix(negative);

@@ -6,6 +6,7 @@ void bind_normalise(nb::module_ &);
 void bind_occurrences(nb::module_ &);
 void bind_orbits(nb::module_ &);
 void bind_partition(nb::module_ &);
+void bind_patterns(nb::module_ &);
 void bind_propagate(nb::module_ &);
 void bind_tokenise(nb::module_ &);
 void bind_verify(nb::module_ &);
@@ -15,6 +16,8 @@ NB_MODULE(_satsym_kernels, m) {
     // Objects that a traceback still holds at exit are no leak.
     nb::set_leak_warnings(false);
     for (auto bind : {bind_eliminate, bind_hashes, bind_normalise, bind_occurrences, bind_orbits, bind_partition,
-                      bind_propagate, bind_tokenise, bind_verify, bind_write})
+                      bind_patterns, bind_propagate, bind_tokenise, bind_verify, bind_write})
         bind(m);
+    m.def("clock", [] { return ticks; });
+    m.def("advance", [](double more) { return ticks += int64_t(more); });
 }

@@ -26,6 +26,7 @@ struct Builder {
         literals.reserve(clauses.starts[clauses.count]);
         starts.reserve(clauses.count + 1);
         bounds.reserve(clauses.count);
+        ticks += 4 * clauses.starts[clauses.count];
         std::vector<int32_t> clause;
         for (int32_t c = 0; c < clauses.count; c++) {
             int32_t bound = clauses.bounds[c];
@@ -100,6 +101,7 @@ static Out<int32_t> group_by_variables(nb::handle formula) {
     std::vector<int32_t> first(clauses.count);
     {
         Unlocked unlocked;
+        ticks += 2 * clauses.starts[clauses.count];
         ClauseTable table(clauses.count);
         auto hash = [&](int64_t c) { return ClauseTable::hash(clauses[int32_t(c)], ~1); };
         table.for_each(clauses.count, hash, [&](int32_t c, uint64_t h) {

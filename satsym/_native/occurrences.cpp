@@ -11,6 +11,7 @@ static Out<int32_t> count_literals(nb::handle formula) {
 static Out<int32_t> count_in_clauses(nb::handle formula, In<bool> flags) {
     Clauses clauses(formula);
     Large<int32_t> counts(clauses.count);
+    ticks += clauses.starts[clauses.count] / 2;
     for (int32_t c = 0; c < clauses.count; c++)
         for (int32_t literal : clauses[c]) counts[c] += flags.data()[literal];
     return to_numpy(std::move(counts));

@@ -23,7 +23,7 @@ class Propagator {
     }
 
     void force(int32_t c) {
-        work += clauses[c].size();
+        ticks += clauses[c].size();
         for (int32_t literal : clauses[c])
             if (!value[literal]) set(literal);
     }
@@ -31,7 +31,7 @@ class Propagator {
     void propagate() {
         while (!conflict && propagated < trail.size()) {
             Span<int32_t> falsified = occurrences[trail[propagated++] ^ 1];
-            work += 1 + falsified.size();
+            ticks += 1 + falsified.size();
             for (int32_t c : falsified) prefetch(&slack[c]), prefetch(clauses.starts + c);
             for (int32_t c : falsified) {
                 if (--slack[c] == 0) force(c);
@@ -45,24 +45,25 @@ class Propagator {
     // Counts the clauses that the trail has satisfied, and returns the literals that may have become pure.
     std::vector<int32_t> count() {
         std::vector<int32_t> candidates;
+        int64_t steps = scanned ? 0 : clauses.points / 4;
         for (; counted < trail.size(); counted++)
             for (int32_t c : occurrences[trail[counted]]) {
-                work++;
+                steps++;
                 if (--missing[c]) continue;
-                work += clauses[c].size();
+                steps += clauses[c].size();
                 for (int32_t literal : clauses[c])
                     if (--live[literal] == 0) candidates.push_back(literal ^ 1);
             }
         if (!scanned)
             for (int32_t literal = 0; literal < clauses.points; literal++)
                 if (is_pure(literal)) candidates.push_back(literal);
+        ticks += steps;
         scanned = true;
         return candidates;
     }
 
 public:
-    bool conflict = false, contradictory = false;
-    int64_t work = 0;
+    bool conflict = false;
 
     explicit Propagator(nb::handle formula)
         : clauses(formula), value(clauses.points), slack(clauses.count),
@@ -76,7 +77,7 @@ public:
             conflict |= slack[c] < 0;
         }
         propagate();
-        contradictory = conflict;
+        ticks += 4 * clauses.starts[clauses.count];
     }
 
     size_t size() const { return trail.size(); }
@@ -87,7 +88,7 @@ public:
         return !conflict;
     }
 
-    void undo(size_t size) {
+    void undo(size_t size, bool had_conflict) {
         scanned &= counted <= size;
         for (; counted > size; counted--)
             for (int32_t c : occurrences[trail[counted - 1]])
@@ -96,7 +97,7 @@ public:
         for (; propagated > size; propagated--)
             for (int32_t c : occurrences[trail[propagated - 1] ^ 1]) slack[c]++;
         for (; trail.size() > size; trail.pop_back()) value[trail.back()] = value[trail.back() ^ 1] = 0;
-        conflict = contradictory;
+        conflict = had_conflict;
     }
 
     // Each wave is set at once, so that the result does not depend on the numbering and keeps every symmetry.
@@ -121,7 +122,7 @@ public:
         for (int32_t c : occurrences[literal]) {
             int32_t bound = clauses.bounds[c];
             for (int32_t other : clauses[c]) bound -= value[other] > 0;
-            work += clauses[c].size();
+            ticks += clauses[c].size();
             if (bound > 0) open.push_back(c);
         }
         return to_numpy(std::move(open));
@@ -130,7 +131,7 @@ public:
     int32_t clause_within(int32_t literal, In<int32_t> classes) {
         int32_t best = -1;
         for (int32_t c : occurrences[literal]) {
-            work += 2;
+            ticks += 2;
             bool within = std::all_of(clauses[c].begin(), clauses[c].end(), [&](int32_t other) {
                 return value[other] < 0 || (!value[other] && classes(other) == classes(literal));
             });
@@ -155,6 +156,5 @@ void bind_propagate(nb::module_ &m) {
         .def("clause_within", &Propagator::clause_within)
         .def_prop_ro("size", &Propagator::size)
         .def_prop_ro("values", &Propagator::values, nb::rv_policy::reference_internal)
-        .def_ro("conflict", &Propagator::conflict)
-        .def_ro("work", &Propagator::work);
+        .def_ro("conflict", &Propagator::conflict);
 }

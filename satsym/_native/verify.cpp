@@ -39,7 +39,7 @@ class Verifier {
             mapped.clear();
             for (int32_t literal : clauses[c]) mapped.push_back(image[literal]);
             std::sort(mapped.begin(), mapped.end());
-            work += 2 + mapped.size();
+            ticks += 2 + mapped.size();
             return Span<int32_t>{mapped.data(), mapped.data() + mapped.size()};
         };
         auto hash = [&](int64_t i) { return ClauseTable::hash(map(moved[i])); };
@@ -60,12 +60,11 @@ class Verifier {
     }
 
 public:
-    int64_t work = 0;
-
     explicit Verifier(nb::handle formula)
         : clauses(formula), table(clauses.count), image(clauses.points), seen(clauses.count) {
         Unlocked unlocked;
         occurrences.fill_with_occurrences(clauses);
+        ticks += 4 * clauses.starts[clauses.count];
         for (int32_t x = 0; x < clauses.points; x++) image[x] = x;
         table.for_each(
             clauses.count, [&](int64_t c) { return ClauseTable::hash(clauses[int32_t(c)]); },
@@ -74,6 +73,7 @@ public:
 
     bool accepts(In<int32_t> support, In<int32_t> images) {
         Unlocked unlocked;
+        ticks += 8 * support.size();
         if (support.size() != images.size()) return false;
         for (int32_t x : span(support))
             if (x < 0 || x >= clauses.points) return false;
@@ -89,6 +89,5 @@ public:
 void bind_verify(nb::module_ &m) {
     nb::class_<Verifier>(m, "Verifier")
         .def(nb::init<nb::handle>())
-        .def("accepts", &Verifier::accepts)
-        .def_ro("work", &Verifier::work);
+        .def("accepts", &Verifier::accepts);
 }

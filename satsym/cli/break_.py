@@ -26,7 +26,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from satsym.cli import comments
     from satsym.files import atomic_output
     from satsym.formula.write import write_problem
-    from satsym.pipeline import preprocess_for_output
+    from satsym.pipeline.counting import preprocess_for_output
     from satsym.statistics import Stopwatch
 
     options, progress = options_of(arguments), Progress(arguments.quiet)

@@ -5,7 +5,6 @@ from hashlib import blake2b
 import numpy as np
 
 from satsym.arrays import Flags, ints
-from satsym.budget import Budget
 from satsym.detect.graph import Graph, hashed_colours
 from satsym.detect.search import as_simple_graph, bliss_graph
 from satsym.formula.formula import Formula
@@ -18,15 +17,14 @@ class CanonicalForms:
     def __init__(self, formula: Formula, frozen: Flags) -> None:
         import pybliss
 
-        unlimited = Budget(float("inf"))
-        graph = Graph(formula, *hashed_colours(formula, frozen, unlimited), unlimited)
+        graph = Graph(formula, *hashed_colours(formula, frozen))
         vertices = np.sort(np.concatenate([ints([]), *graph.parts()]))
         self._moving = graph.names[vertices]
         self._fixed = np.setdiff1d(np.arange(formula.points), self._moving)
         self.order = 1
         if not len(vertices):
             return
-        self._graph = as_simple_graph(graph.subgraph(vertices, unlimited))
+        self._graph = as_simple_graph(graph.subgraph(vertices))
         self._stats = pybliss.Stats
         self._labelled = bliss_graph(self._graph)
         self._marked = np.zeros(len(vertices), np.bool_)
@@ -35,7 +33,7 @@ class CanonicalForms:
         self._labelled.find_automorphisms(
             stats := pybliss.Stats(), lambda _, images: found.append(Permutation.of(ints(images[: len(vertices)])))
         )
-        if not all(graph.is_symmetry(g.renamed(vertices), unlimited) for g in found):
+        if not all(graph.is_symmetry(g.renamed(vertices)) for g in found):
             raise AssertionError("an automorphism of the graph is no symmetry of the formula")
         self.order = stats.group_size
 

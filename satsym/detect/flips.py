@@ -5,16 +5,17 @@ itself are a subspace, and the equations of all these subspaces form one sparse 
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 
 from satsym import _native
-from satsym.arrays import Flags, Ints, ints, offsets
-from satsym.budget import CALL, Budget
+from satsym.arrays import Flags, Ints, ints
+from satsym.budget import Budget
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation
+
+_SHALLOW_TICKS_PER_ENTRY = 200
+"""Beyond this, the elimination with shallow pivots is filling its rows, and is given up."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Flips:
     """One unknown for each dimension. They can be flipped independently, and the others follow."""
     system: _native.Elimination
 
+    @property
+    def are_many(self) -> bool:
+        """False for a few flips that each negate many variables, as those of a binary encoding do."""
+        return len(self.free) ** 2 >= len(self.variables)
+
     def element(self, free: Ints) -> Permutation:
         """The flip that, of the free unknowns, negates exactly these."""
         support = (2 * self.variables.take(self.system.solution(free))).repeat(2)
@@ -37,6 +43,7 @@ class Flips:
 def find_flips(formula: Formula, frozen: Flags, budget: Budget) -> Flips | None:
     """The flips of a normalised formula; None if there are none or the budget does not reach."""
     counts = formula.occurrences
+    # A variable that can flip occurs equally often with both signs.
     candidate = (counts[0::2] == counts[1::2]) & (counts[0::2] > 0) & ~frozen[0::2]
     if not candidate.any():
         return None
@@ -45,53 +52,19 @@ def find_flips(formula: Formula, frozen: Flags, budget: Budget) -> Flips | None:
     # A flip pairs the patterns off, so an odd number of them allows none.
     odd = np.bincount(group)[group] % 2 == 1
     candidate[formula.literals[np.repeat(odd, formula.sizes)] >> 1] = False
-    budget.spend(4 * len(formula.literals))
-    relevant = formula.totals(np.repeat(candidate, 2)) > 0
-    if not relevant.any():
+    if not candidate.any():
         return None
     variables = ints(np.flatnonzero(candidate))
     unknown = np.where(candidate, np.cumsum(candidate) - 1, -1)
-    rows = _system(formula.select(relevant), group[relevant], ints(unknown), budget)
+    entries, starts = _native.flip_equations(formula, group, ints(unknown))
+    # Many sets of clauses give the same equation. As clauses of positive literals, the repeats drop out.
+    rows = Formula.of_clauses(len(variables), 2 * entries, starts).normalised()
     # Shallow pivots give short flips, and so short proofs, but fill the rows of a long, thin system.
-    for shallow, work in ((True, min(budget.left // 2, 200 * len(rows.literals))), (False, budget.left // 2)):
-        system = _native.Elimination(len(variables), rows.literals, rows.starts, work, shallow)
-        budget.spend(system.work)
+    for shallow in (True, False):
+        ticks = budget.share(0.5, _SHALLOW_TICKS_PER_ENTRY * len(entries) if shallow else budget.left).left
+        system = _native.Elimination(len(variables), rows.literals >> 1, rows.starts, ticks, shallow)
         if system.complete:
             break
     free = np.ones(len(variables), np.bool_)
     free[system.pivots()] = False
     return Flips(variables, ints(np.flatnonzero(free)), system) if system.complete and free.any() else None
-
-
-def _system(formula: Formula, group: Ints, unknown: Ints, budget: Budget) -> Formula:
-    """The equations, each as the list of its unknowns."""
-    signs = (formula.literals & 1).astype(np.uint8).tobytes()
-    unknowns = unknown[formula.literals >> 1].tolist()
-    order = np.argsort(group, kind="stable")
-    starts, sizes = formula.starts[order].tolist(), formula.sizes[order].tolist()
-    rows: list[list[int]] = []
-    for first, end in pairwise(offsets(np.unique(group, return_counts=True)[1]).tolist()):
-        start, size = starts[first], sizes[first]
-        patterns = frozenset([signs[at : at + size] for at in starts[first:end]])
-        for equation in _equations(patterns):
-            rows.append([x for i in equation if (x := unknowns[start + i]) >= 0])
-    budget.spend(len(formula) * CALL // 8)
-    return Formula.of_lists(0, rows)
-
-
-@lru_cache(maxsize=4096)
-def _equations(patterns: frozenset[bytes]) -> list[list[int]]:
-    """Sets of positions, on each of which a flip that keeps the patterns must be even."""
-    size = len(next(iter(patterns)))
-    vectors = {int.from_bytes(pattern, "little") for pattern in patterns}
-    origin = min(vectors)
-    basis: dict[int, int] = {}  # In reduced echelon form, by leading bit.
-    for shift in sorted(v ^ origin for v in vectors):
-        for lead, vector in basis.items():
-            if shift >> lead & 1:
-                shift ^= vector
-        if shift and all(v ^ shift in vectors for v in vectors):
-            new = shift.bit_length() - 1
-            basis = {lead: v ^ shift if v >> new & 1 else v for lead, v in basis.items()} | {new: shift}
-    listed = [(lead // 8, vector.to_bytes(size, "little")) for lead, vector in basis.items()]
-    return [[i, *(lead for lead, vector in listed if vector[i])] for i in range(size) if 8 * i not in basis]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from satsym import _native
-from satsym.arrays import Flags, Ints, ints
-from satsym.budget import CALL, Budget
+from satsym.arrays import Flags, Ints, distinct, ints
+from satsym.budget import Budget
 from satsym.detect.graph import Graph, hashed_colours
 from satsym.detect.guess import Found, guess
 from satsym.detect.search import search
@@ -58,15 +58,18 @@ class Group:
 
 
 def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = True) -> Group:
-    """The symmetries of a normalised formula that move no frozen or unused variable."""
-    colours, movable = hashed_colours(formula, frozen, budget)
+    """The symmetries of a normalised formula that move no frozen or unused variable.
+
+    Each part's generators are guessed first. Only if that leaves a doubt does nauty or bliss search for them.
+    """
+    colours, movable = hashed_colours(formula, frozen)
     if not movable.any():
         return Group([], 1, True)
-    graph = Graph(formula, colours, movable, budget)
+    graph = Graph(formula, colours, movable)
     orbits = _native.Orbits(len(graph.names))
     parts, orders, complete = [], [], True
     for vertices in graph.parts():
-        if not budget.spend(40 * CALL):
+        if not budget:
             complete = False
             break
         found = guess(graph, vertices, orbits, budget) if guessing else Found(complete=False)
@@ -88,7 +91,8 @@ def _better(guessed: Found, searched: Found) -> Found:
 
 
 def _part(names: Ints, generators: list[Permutation]) -> Part:
-    support = np.unique(np.concatenate([g.support for g in generators]))
+    """The generators, renumbered to the points that they move."""
+    support = distinct(np.concatenate([g.support for g in generators]))
     local = [
         Permutation(ints(support.searchsorted(g.support)), ints(support.searchsorted(g.images))) for g in generators
     ]

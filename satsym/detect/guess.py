@@ -1,9 +1,12 @@
 """Generators by guessing, without a search tree.
 
-Individualise literals until the part is discrete. Then go back up, and guess for each base point that its cell
-is its orbit. In groups of regular shape (rows, matrices, graphs, cubes) every such guess verifies, which also
-proves the group's order. Cells of sizes n, n - 1, ..., 2 inside one another suggest a symmetric group: a swap
-and a long cycle then give all its swaps. Anders, Brenner and Rattan (SAT 2024) read shapes off cell sizes so.
+Going down: give one literal a colour of its own, refine, and repeat until every literal of the part is alone in its
+cell. The chosen literals are the base points. Going back up: guess that each base point can be mapped to every literal
+of the cell that it came from, let the kernel complete each such map, and verify it. In groups of regular shape (rows,
+matrices, graphs, cubes) every guess holds, and the product of the cells' sizes is then the group's order.
+
+Cells of sizes n, n - 1, ..., 2 inside one another, a run, suggest that n objects are permuted in every way. A swap and
+a long cycle then give all their swaps. Anders, Brenner and Rattan (SAT 2024) read shapes off cell sizes in this way.
 """
 
 from dataclasses import dataclass, field
@@ -12,7 +15,7 @@ import numpy as np
 
 from satsym import _native
 from satsym.arrays import Ints, ints
-from satsym.budget import CALL, Budget
+from satsym.budget import Budget
 from satsym.detect.graph import Graph
 from satsym.groups.permutation import Permutation
 
@@ -32,12 +35,14 @@ class Found:
 
 
 def guess(graph: Graph, part: Ints, orbits: _native.Orbits, budget: Budget) -> Found:
+    """Generators for one part of the graph. `orbits` collects their orbits, and may be shared between parts."""
     return _Guess(graph, part, orbits, budget).run()
 
 
 class _Guess:
     def __init__(self, graph: Graph, part: Ints, orbits: _native.Orbits, budget: Budget) -> None:
-        self.graph, self.partition, self.part = graph, graph.partition, part
+        self.graph, self.partition = graph, graph.partition
+        self.partition.focus(part)
         self.orbits, self.budget = orbits, budget
         self.found = Found()
         self.base: list[int] = []
@@ -47,22 +52,19 @@ class _Guess:
     def run(self) -> Found:
         self.descend()
         level = len(self.base)
-        while level and self.spend():
+        while level and self.budget:
             level = self.symmetric_run(level) if self.ends_a_run(level) else self.single(level - 1)
         self.found.complete &= level == 0
         self.partition.backtrack(0)
         self.found.generators.reverse()
         return self.found
 
-    def spend(self, calls: int = 4) -> bool:
-        self.budget.spend(calls * CALL)
-        return self.graph.charge(self.budget)
-
     def descend(self) -> None:
-        point = self.partition.smallest(self.part)
+        """Choose the base points. A run is followed while it lasts, and then a smallest cell is taken."""
+        point = self.partition.smallest()
         start, share = 0, self.budget.share(0.5)
         while point >= 0:
-            if not (self.graph.charge(share) and share.spend(4 * CALL)):
+            if not share:
                 self.found.complete = False
                 return
             cell = self.partition.cell(point)
@@ -71,16 +73,16 @@ class _Guess:
             self.run_starts.append(start)
             point = int(cell[1] if cell[0] == point else cell[0])
             if len(cell) == 2 or len(self.partition.cell(point)) < len(cell) - 1:
-                point, start = self.partition.smallest(self.part), len(self.base)
+                point, start = self.partition.smallest(), len(self.base)
 
     def ends_a_run(self, level: int) -> bool:
         start = self.run_starts[level - 1]
         return level - start >= _LONG_RUN and self.run_starts[level : level + 1] != [start]
 
     def match(self, points: list[int], images: list[int]) -> Permutation | None:
-        matched = self.partition.match(ints(points), ints(images), self.part, self.budget.left)
-        self.spend(12)
-        if matched and self.graph.is_symmetry(g := Permutation(*matched), self.budget):
+        """A verified symmetry that sends the points to the images and fixes the base points above, if one is found."""
+        matched = self.partition.match(ints(points), ints(images), self.budget.left)
+        if matched and self.graph.is_symmetry(g := Permutation(*matched)):
             return g
         return None
 
@@ -101,7 +103,6 @@ class _Guess:
                 self.partition.individualise(point)
             return self.single(end - 1)
         shift, swaps = cycle.dense(len(self.graph.names)), [swap]
-        self.budget.spend(len(shift) // 8 + len(run) * (4 * CALL + 2 * len(swap.support)))
         # Conjugates of verified symmetries need no check of their own.
         while len(swaps) < end - start:
             swaps.append(swaps[-1].renamed(shift))
@@ -122,7 +123,7 @@ class _Guess:
             unseen = least != least[0]
             for index in failed:
                 unseen &= least != least[index]
-            if not unseen.any() or len(failed) == _FAILURES or not self.budget.spend(12 * CALL + len(least)):
+            if not unseen.any() or len(failed) == _FAILURES or not self.budget:
                 break
             index = int(np.argmax(unseen))
             if g := self.match([point], [targets[index]]):
@@ -135,11 +136,14 @@ class _Guess:
         return level
 
     def targets(self, point: int, cell: Ints, level: int) -> Ints:
-        """The cell, from the point outwards. Near images give the sparse swaps that structures are built from."""
+        """The cell in the order in which to try images: the point, the next base points, then small known orbits.
+
+        Such images are the point's neighbours in the structure, and give the swaps that move the fewest literals.
+        """
         if len(cell) == 2:
             return cell if cell[0] == point else cell[::-1].copy()
         _, suborbit, sizes = np.unique(self.orbits.least(cell), return_inverse=True, return_counts=True)
-        rank = {later: i for i, later in enumerate(self.base[level : level + _LONG_RUN])}
-        nearness = ints([rank.get(v, _LONG_RUN) for v in cell.tolist()])
-        self.budget.spend(20 * (CALL + len(cell)))
+        nearness = np.full(len(cell), _LONG_RUN)
+        for rank, later in enumerate(self.base[level : level + _LONG_RUN]):
+            nearness[cell == later] = rank
         return cell[np.lexsort((nearness, sizes[suborbit]))]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satsym.arrays import Ints, classes, ints, ranges
-from satsym.budget import CALL, Budget
+from satsym.budget import Budget, count, price
 from satsym.detect.graph import Graph, Subgraph
 from satsym.detect.guess import Found
 from satsym.groups.permutation import Permutation
@@ -21,11 +21,17 @@ if TYPE_CHECKING:
 NAUTY_VERTICES = 512
 """pynauty is dense and cannot be interrupted, so it gets only graphs this small."""
 
+_PASSES = 8
+"""How often `_literal_graph` goes over the pairs of literals."""
+_BLISS_NODE = 0.25
+"""A node of bliss's search tree costs about as much as this share of a pass over the graph."""
+
 _Report = Callable[[NDArray[Any]], None]
 
 
 def search(graph: Graph, part: Ints, budget: Budget) -> Found:
-    full = graph.subgraph(part, budget)
+    """Verified generators for one part of the graph."""
+    full = graph.subgraph(part)
     found = Found(complete=False)
     for candidate in _candidates(full, budget):
         found = _verified(graph, part, candidate, budget)
@@ -40,8 +46,7 @@ def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget) -> 
 
     def report(images: NDArray[Any]) -> None:
         g = Permutation.of(ints(images[: len(part)])).renamed(part)
-        budget.spend(12 * CALL + len(images))
-        if graph.is_symmetry(g, budget):
+        if graph.is_symmetry(g):
             found.generators.append(g)
         else:
             found.complete = False
@@ -80,14 +85,14 @@ def as_simple_graph(graph: Subgraph) -> Subgraph:
 
 
 def _literal_graph(full: Subgraph, budget: Budget) -> Subgraph | None:
-    """The literals alone, joined where they share a clause."""
+    """A smaller graph with at least the same symmetries: the literals alone, joined where they share a clause."""
     n = full.literals
     binary = full.heads < n
     members, sizes = full.tails[~binary], np.unique(full.heads[~binary], return_counts=True)[1]
-    cost = 4 * int((sizes * sizes).sum()) + 8 * n * n
-    if cost > budget.left // 2:
+    entries = _PASSES * (int((sizes * sizes).sum()) + 2 * n * n)
+    if price(entries=entries) > budget.left // 2:
         return None
-    budget.spend(cost)
+    count(entries=entries)
     others = members[ranges(np.repeat(np.cumsum(sizes) - sizes, sizes), np.repeat(sizes, sizes))]
     shared = np.concatenate(
         (np.repeat(members, np.repeat(sizes, sizes)) * n + others, full.tails[binary] * n + full.heads[binary])
@@ -110,7 +115,8 @@ def _nauty(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
         neighbours[tail].append(head)
     cells = [set(cell.tolist()) for cell in classes(graph.colours)]
     generators, mantissa, exponent, _, _ = pynauty.autgrp(pynauty.Graph(size, False, neighbours, cells))
-    budget.spend(40 * CALL + 50 * len(graph.tails) + size * size * (1 + len(generators)))
+    # nauty goes over its adjacency matrix about twice for each generator.
+    count(items=2 * len(graph.tails), entries=2 * size * size * (1 + len(generators)))
     for images in generators:
         report(np.array(images))
     if not exponent:
@@ -123,13 +129,18 @@ def _nauty(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
 def _bliss(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
     """Returns the group's order, or None if the budget ran out first."""
     size = len(graph.colours) + len(graph.tails)
-    if 60 * size > budget.left:
+    # Handing the graph over and setting the search up cannot be interrupted.
+    if price(items=3 * size) > budget.left:
         return None
     import pybliss
 
-    budget.spend(40 * size)
+    def should_stop() -> bool:
+        count(entries=_BLISS_NODE * size)
+        return not budget
+
+    count(items=2 * size)
     searched, stats = bliss_graph(graph), pybliss.Stats()
-    searched.find_automorphisms(stats, lambda _, images: report(images), lambda: not budget.spend(CALL + size // 8))
+    searched.find_automorphisms(stats, lambda _, images: report(images), should_stop)
     return int(stats.group_size) if budget else None
 
 

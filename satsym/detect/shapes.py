@@ -24,7 +24,7 @@ def name_shapes(structure: Structure, budget: Budget) -> list[str]:
             names.append(name)
             named.add(i)
     for (i, rows), (j, columns) in combinations(enumerate(groups), 2):
-        if budget.spend(rows.swaps.size // 4) and _form_a_matrix(rows, columns):
+        if budget and _form_a_matrix(rows, columns):
             names.append(f"{rows.degree} rows x {columns.degree} columns")
             named.update((i, j) if not _subsets(rows) else (j,))
     for i, group in enumerate(groups):

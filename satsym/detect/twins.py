@@ -30,12 +30,11 @@ def find_twins(formula: Formula, frozen: Flags, budget: Budget) -> list[Ints]:
     large = sizes[label] >= LEAST_TWINS
     if not large.any():
         return []
-    verifier, found = _native.Verifier(formula), []
+    verifier, candidates, found = _native.Verifier(formula), literals[large], []
     for members in classes(label[large]):
-        twins, before = literals[large][members], verifier.work
+        twins = candidates[members]
         if budget and all(verifier.accepts(*g) for g in generators_of(twins)):
             found.append(twins)
-        budget.spend(verifier.work - before)
     return found
 
 

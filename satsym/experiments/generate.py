@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from satsym import __version__
+from satsym.api import Pruned
 from satsym.arrays import offsets
 from satsym.errors import UsageError
 from satsym.experiments.families import FAMILIES
@@ -17,6 +18,7 @@ from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.problem import Problem
 from satsym.formula.write import write_problem
+from satsym.statistics import Statistics
 
 _LARGEST_ARGUMENT = 10**5
 
@@ -66,3 +68,17 @@ class Recipe:
         """Without the comments, so that the text is the same in every version of satsym."""
         write_problem(stream := io.BytesIO(), Problem(self.problem().constraints))
         return stream.getvalue()
+
+
+def generate(family: str, *sizes: int, shuffle: int | None = None, **options: int | str) -> Any:
+    """A formula as a ``pysat.formula.CNF``. The arguments are those of ``satsym gen``.
+
+    >>> generate("pigeonhole", 1).clauses
+    [[1], [2], [-1, -2]]
+    """
+
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, np.integer) else value
+
+    recipe = Recipe(family, tuple(map(plain, sizes)), {k: plain(v) for k, v in options.items()}, plain(shuffle))
+    return Pruned(recipe.problem(), Formula.of_lists(0, []), Statistics()).to_pysat()

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from satsym import _native
 from satsym.arrays import Flags, Ints, Offsets, ints, offsets, ranges
+from satsym.budget import count
 
 MAX_VARIABLE = 2**27
 """The largest variable that an input may name."""
@@ -109,6 +110,7 @@ class Formula:
     def take(self, clauses: NDArray[Any]) -> "Formula":
         firsts = self.starts[clauses]
         sizes = self.starts[clauses + 1] - firsts
+        count(calls=15, entries=8 * int(sizes.sum()))
         return Formula(self.variables, self.literals[ranges(firsts, sizes)], offsets(sizes), self.bounds[clauses])
 
     def restricted(self, kept: Flags) -> "Formula":

@@ -6,18 +6,30 @@ from random import Random
 import numpy as np
 
 from satsym.arrays import Ints
-from satsym.budget import CALL, Budget
-from satsym.groups.permutation import commute, conjugate, involution_of, moved, orbits
-from satsym.groups.stabiliser import random_elements, without_repeats
+from satsym.budget import Budget, count
+from satsym.groups.permutation import commute, conjugate, involution_of, orbits, without_repeats
+from satsym.groups.stabiliser import random_elements
 from satsym.groups.structure import Structure
 from satsym.groups.symmetric import SymmetricGroup
 from satsym.linear.space import VectorSpace
 
+_SET_UP_CALLS, _SET_UP_PASSES = 150, 8
+"""What the linear engine takes to find a group's basis: so many numpy calls, and passes over the generators."""
+
+
+def vector_space(involutions: Ints) -> VectorSpace:
+    """The group of these commuting involutions, in the linear engine's terms."""
+    count(calls=_SET_UP_CALLS, entries=_SET_UP_PASSES * involutions.size)
+    return VectorSpace(involutions)
+
 
 def two_subgroups(structure: Structure, random: Random, budget: Budget) -> list[Ints]:
-    """Generators of several subgroups that between them hold every generator to half its order."""
+    """Several elementary Abelian 2-subgroups, each as a matrix of commuting involutions.
+
+    Between them they hold every swap, and for each other generator of even order the involution among its powers.
+    """
     generators = structure.generators()
-    halved = [involution_of(g) for g in structure.others if budget.spend(30 * CALL + 4 * len(g))]
+    halved = [involution_of(g) for g in structure.others if budget]
     involutions = [*(s for group in structure.symmetric for s in group.swaps), *(t for t in halved if t is not None)]
     seeds = [normal_subgroup(generators, random, budget.share(0.5))]
     orbit = orbits(generators)
@@ -33,18 +45,17 @@ def normal_subgroup(generators: Ints, random: Random, budget: Budget, trials: in
     An involution that commutes with all its conjugates generates one.
     """
     basis = generators[:0]
-    samples = list(islice(random_elements(generators, random, budget), trials))
+    samples = list(islice(random_elements(generators, random), trials))
     for g in samples:
-        budget.spend(60 * CALL + 8 * len(g))
         t = involution_of(g)
         if not budget or t is None or not commute(np.array([conjugate(t, h) for h in samples[:12]]), t).all():
             continue
         closure, pending = basis, [t]
-        while pending and budget.spend(100 * CALL + 4 * closure.size):
+        while pending and budget:
             larger = np.concatenate((closure, [t := pending.pop()]))
             if not commute(closure, t).all():
                 break
-            if VectorSpace(larger).dimension == len(larger):
+            if vector_space(larger).dimension == len(larger):
                 closure = larger
                 pending.extend(conjugate(t, h) for h in generators[~commute(generators, t)])
         else:
@@ -72,7 +83,6 @@ def cover(candidates: Ints, seeds: list[Ints], budget: Budget) -> list[Ints]:
             members.append(candidates[i])
             fitting &= commute(candidates, candidates[i])
             fitting[i] = uncovered[i] = False
-            budget.spend(10 * CALL + 2 * len(candidates) * len(moved(candidates[i])))
         subgroups.append(without_repeats(np.array(members)))
     return subgroups
 

@@ -1,13 +1,19 @@
-"""Permutations, sparse and dense, and the orbits of a set of them."""
+"""Permutations, sparse and dense, and the orbits of a set of them.
+
+These primitives put their own work on the clock of `satsym.budget`, so the algorithms that are built from them need
+not.
+"""
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from satsym import _native
 from satsym.arrays import Flags, Ints, ints
+from satsym.budget import count
 
 
 class Permutation(NamedTuple):
@@ -22,12 +28,14 @@ class Permutation(NamedTuple):
         return Permutation(support, dense[support])
 
     def dense(self, size: int) -> Ints:
-        images = identity(size)
-        images[self.support] = self.images
-        return images
+        count(calls=2, entries=size)
+        result = identity(size)
+        result[self.support] = self.images
+        return result
 
     def renamed(self, names: Ints) -> "Permutation":
         """The same permutation with point i called ``names[i]``. If `names` is a permutation, the conjugate."""
+        count(calls=2, entries=4 * len(self.support))
         return Permutation(names[self.support], names[self.images])
 
     def cycles(self) -> list[list[int]]:
@@ -52,20 +60,56 @@ def identity(size: int) -> Ints:
     return np.arange(size, dtype=np.int32)
 
 
+def moving(generators: Ints) -> Flags:
+    """For one permutation or a matrix of them, which entries are not fixed."""
+    count(calls=2, entries=generators.size)
+    return np.asarray(generators != identity(generators.shape[-1]))
+
+
 def moved(g: Ints) -> Ints:
-    return ints(np.flatnonzero(g != identity(len(g))))
+    """The points that g does not fix."""
+    return ints(np.flatnonzero(moving(g)))
+
+
+def moved_in_order(generators: Ints, order: Ints) -> Ints:
+    """The points of the order that one of the generators moves."""
+    return ints(order[np.asarray(moving(generators).any(axis=0))[order]])
+
+
+def images(generators: Ints, points: NDArray[Any]) -> Ints:
+    """The images of the points under one permutation, or a row of them for each permutation of a matrix."""
+    result = generators.take(points, axis=-1)
+    count(entries=result.size)
+    return result
+
+
+def compose(g: Ints, h: Ints) -> Ints:
+    """First h, then g."""
+    return images(g, h)
 
 
 def inverse(g: Ints) -> Ints:
+    count(calls=2, entries=2 * len(g))
     result = np.empty_like(g)
     result[g] = identity(len(g))
     return result
 
 
 def conjugate(g: Ints, by: Ints) -> Ints:
+    """What g becomes when each point p is renamed ``by[p]``."""
+    count(calls=2, entries=2 * len(g))
     result = np.empty_like(g)
     result[by] = by[g]
     return result
+
+
+def without_repeats(generators: Ints) -> Ints:
+    """The distinct generators other than the identity, in their order."""
+    count(calls=len(generators), entries=generators.size)
+    first = {identity(generators.shape[1]).tobytes(): -1}
+    for i, g in enumerate(generators):
+        first.setdefault(g.tobytes(), i)
+    return generators[list(first.values())[1:]]
 
 
 def involution_of(g: Ints) -> Ints | None:
@@ -77,26 +121,27 @@ def involution_of(g: Ints) -> Ints | None:
     result, exponent = identity(len(g)), order // 2
     while exponent:
         if exponent & 1:
-            result = g[result]
-        g, exponent = g[g], exponent >> 1
+            result = compose(g, result)
+        g, exponent = compose(g, g), exponent >> 1
     return result
 
 
 def commute(generators: Ints, g: Ints) -> Flags:
     """For each generator, whether it commutes with g. It is enough to look at the points that g moves."""
     support = moved(g)
-    return np.asarray((generators[:, g[support]] == g[generators[:, support]]).all(axis=1))
+    return np.asarray((images(generators, g[support]) == images(g, images(generators, support))).all(axis=1))
 
 
 def orbits(generators: Ints) -> Ints:
-    """As `sparse_orbits`, for a matrix."""
-    moving = generators != (points := identity(generators.shape[1]))
-    edges = Permutation(np.broadcast_to(points, generators.shape)[moving], generators[moving])
-    return sparse_orbits([edges], len(points))
+    """For each point, the least one of its orbit under a matrix of generators."""
+    entries = np.flatnonzero(moving(generators))
+    edges = Permutation(ints(entries % max(generators.shape[1], 1)), images(generators.ravel(), entries))
+    return sparse_orbits([edges], generators.shape[1])
 
 
 def sparse_orbits(generators: Iterable[Permutation], size: int) -> Ints:
     """For each point, the least one of its orbit."""
+    count(calls=8, entries=2 * size)
     joined = _native.Orbits(size)
     for g in generators:
         joined.join(*g)

@@ -5,73 +5,73 @@ weakens the pruning but cannot make it wrong.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import count, islice
 from random import Random
 
 import numpy as np
 
 from satsym.arrays import Ints
-from satsym.budget import CALL, Budget
-from satsym.groups.permutation import identity, inverse, moved
+from satsym.budget import Budget
+from satsym.groups.permutation import compose, identity, images, inverse, moved, without_repeats
 
 _SLOTS = 14
+_MIXING_STEPS = 40
+_SHORTCUTS = 4
+"""Random elements that join the generators as edges of a Schreier tree, to keep it shallow."""
 _SAMPLES = 10
 """Random elements that stand for a stabiliser, beside the generators that lie in it."""
 
 
-def random_elements(generators: Ints, random: Random, budget: Budget) -> Iterator[Ints]:
-    """Nearly uniform elements, by product replacement (Celler et al.) with an accumulator."""
+def random_elements(generators: Ints, random: Random) -> Iterator[Ints]:
+    """Nearly uniform elements of the group, by product replacement (Celler et al.) with an accumulator."""
     size = generators.shape[1]
-    # A random subproduct lies outside any one proper subgroup with probability 1/2 or more.
+    # Each slot starts as the product of a random half of the generators. That lies outside any one proper subgroup
+    # with probability 1/2 or more, so the slots very likely generate the group.
     slots = [identity(size) for _ in range(_SLOTS)]
     for g in generators:
-        slots = [g.take(slot) if random.getrandbits(1) else slot for slot in slots]
-    budget.spend((_SLOTS // 2 * len(generators) + 100) * (CALL + size // 4))
+        slots = [compose(g, slot) if random.getrandbits(1) else slot for slot in slots]
     product = identity(size)
-    for step in range(2**62):
+    for step in count():
         i, j = random.sample(range(len(slots)), 2)
-        slots[i] = slots[i].take(slots[j]) if random.random() < 0.5 else slots[j].take(slots[i])
-        product = slots[i].take(product)
-        if step >= 40:
-            budget.spend(4 * CALL + size // 2)
+        slots[i] = compose(slots[i], slots[j]) if random.random() < 0.5 else compose(slots[j], slots[i])
+        product = compose(slots[i], product)
+        if step >= _MIXING_STEPS:
             yield product
 
 
 class Transversal:
     """A Schreier tree: for each point of the base point's orbit, an element that takes the base point there."""
 
-    def __init__(self, generators: Ints, base: int, random: Random, budget: Budget) -> None:
+    def __init__(self, generators: Ints, base: int, random: Random) -> None:
         self.base = base
-        self._generators, self._budget = generators, budget
-        self._elements = random_elements(generators, random, budget)
-        # The generators come first because they are sparse; random elements keep the tree shallow.
-        self._edges = np.concatenate((generators, list(islice(self._elements, 4))))
+        self._generators = generators
+        self._elements = random_elements(generators, random)
+        # The generators come first because they move few points, which makes for short witnesses.
+        self._edges = np.concatenate((generators, list(islice(self._elements, _SHORTCUTS))))
         self._edge = np.full(generators.shape[1], -1)
         self._parent = np.full(generators.shape[1], -1)
         self._parent[base] = base
         layers = [np.array([base], np.int32)]
         while len(frontier := layers[-1]):
-            images = self._edges[:, frontier].ravel()
-            new = np.flatnonzero(self._parent[images] < 0)
-            reached, first = np.unique(images[new], return_index=True)
+            ends = images(self._edges, frontier).ravel()
+            new = np.flatnonzero(self._parent[ends] < 0)
+            reached, first = np.unique(ends[new], return_index=True)
             self._edge[reached], source = np.divmod(new[first], len(frontier))
             self._parent[reached] = frontier[source]
             layers.append(reached)
-            budget.spend(10 * CALL + len(images))
         self.orbit: Ints = np.concatenate(layers)
+        """The base point first."""
 
     def to(self, point: int) -> Ints:
         """An element that takes the base point to `point`."""
         g = identity(len(self._parent))
         while point != self.base:
-            g, point = g.take(self._edges[self._edge[point]]), self._parent[point]
+            g, point = compose(g, self._edges[self._edge[point]]), self._parent[point]
         return g
 
     def stabiliser(self) -> Ints:
-        """Generators of the base point's stabiliser, most likely of all of it."""
-        size = len(self._parent)
-        self._budget.spend(_SAMPLES * (8 * CALL + 2 * size) + self._generators.size // 4)
-        sifted = [inverse(self.to(g[self.base])).take(g) for g in islice(self._elements, _SAMPLES)]
+        """Generators for the elements that fix the base point, most likely for all of them."""
+        sifted = [compose(inverse(self.to(g[self.base])), g) for g in islice(self._elements, _SAMPLES)]
         fixing = self._generators[self._generators[:, self.base] == self.base]
         return without_repeats(np.concatenate((fixing, sifted)))
 
@@ -80,14 +80,6 @@ def order_of(generators: Ints, random: Random, budget: Budget) -> int:
     """The group's order, or with bad luck or too little budget a lower bound."""
     order, generators = 1, without_repeats(generators)
     while len(generators) and budget:
-        transversal = Transversal(generators, int(moved(generators[0])[0]), random, budget)
+        transversal = Transversal(generators, int(moved(generators[0])[0]), random)
         order, generators = order * len(transversal.orbit), transversal.stabiliser()
     return order
-
-
-def without_repeats(generators: Ints) -> Ints:
-    """The distinct generators other than the identity, in their order."""
-    first = {identity(generators.shape[1]).tobytes(): -1}
-    for i, g in enumerate(generators):
-        first.setdefault(g.tobytes(), i)
-    return generators[list(first.values())[1:]]

@@ -12,8 +12,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from satsym.arrays import Ints, ints
-from satsym.budget import CALL, Budget
-from satsym.groups.permutation import conjugate, identity
+from satsym.budget import Budget, count
+from satsym.groups.permutation import compose, conjugate, identity, images, moving
 
 _LARGEST_SIFTED = 32
 """Dividing out takes all swaps, not only adjacent ones. Detection gives larger groups sparse generators anyway."""
@@ -36,7 +36,7 @@ class SymmetricGroup:
         """A matrix of literals with one row for each object: the swaps exchange its rows."""
         points = identity(self.swaps.shape[1])
         first = self.swaps[0] >> 1 != points >> 1
-        rows = [ints(np.flatnonzero(first & (self.swaps[1:] == points).all(axis=0)))]
+        rows = [ints(np.flatnonzero(first & ~moving(self.swaps[1:]).any(axis=0)))]
         for swap in self.swaps:
             rows.append(swap[rows[-1]])
         return np.array(rows)
@@ -45,12 +45,10 @@ class SymmetricGroup:
 def find_symmetric_groups(generators: Ints, budget: Budget) -> tuple[list[SymmetricGroup], Ints]:
     """Symmetric groups, largest first, and the generators that are not needed for them."""
     pool, found = [_Element.of(g) for g in generators], []
-    budget.spend(generators.size // 2 + 8 * CALL * len(generators))
     while budget and (involutions := [g for g in pool if g.is_involution]):
         # The swaps of one group are conjugate, so they move equally many points. Many such come first.
         alike = Counter(len(g.support) for g in involutions)
         first = min(involutions, key=lambda g: (-(alike[len(g.support)] // 8), len(g.support)))
-        budget.spend(2 * CALL + 100 * len(pool))
         pool.remove(first)
         path, before = _Path(first, budget), -1
         while before != len(pool):
@@ -75,44 +73,46 @@ class _Element:
 
     @staticmethod
     def of(g: Ints) -> "_Element":
-        moving = g != identity(len(g))
-        support, mask = ints(np.flatnonzero(moving)), int.from_bytes(np.packbits(moving).tobytes())
-        return _Element(g, support, mask, mask > 0 and np.array_equal(g[g[support]], support))
+        flags = moving(g)
+        support, mask = ints(np.flatnonzero(flags)), int.from_bytes(np.packbits(flags).tobytes())
+        return _Element(g, support, mask, mask > 0 and np.array_equal(images(g, images(g, support)), support))
 
+    def conjugate(self, by: "_Element") -> "_Element":
+        return _Element.of(conjugate(self.images, by.images))
 
-class _Path:
-    def __init__(self, swap: _Element, budget: Budget) -> None:
-        self.swaps, self._mask, self._budget = [swap], swap.mask, budget
-
-    def _clashes(self, elements: list[_Element], c: _Element) -> list[int]:
-        """Which of the elements do not commute with c."""
-        near = [i for i, g in enumerate(elements) if g.mask & c.mask]
-        self._budget.spend(CALL + 20 * len(elements) + len(near) * (CALL + len(c.support)))
-        after = c.images.take(c.support)
+    def clashes(self, others: list["_Element"]) -> list[int]:
+        """Which of the others do not commute with this element."""
+        near = [i for i, g in enumerate(others) if g.mask & self.mask]
+        count(calls=1 + len(near), entries=3 * len(near) * len(self.support), items=len(others))
+        mine, support = self.images, self.support
+        after = mine.take(support)
         return [
             i
             for i in near
-            if elements[i].images.take(after).tobytes() != c.images.take(elements[i].images.take(c.support)).tobytes()
+            if others[i].images.take(after).tobytes() != mine.take(others[i].images.take(support)).tobytes()
         ]
 
-    def _conjugate(self, g: _Element, by: _Element) -> _Element:
-        self._budget.spend(4 * CALL + len(g.images))
-        return _Element.of(conjugate(g.images, by.images))
+
+class _Path:
+    """Adjacent swaps (1 2), (2 3), ... that grow from one involution, by taking in others that fit."""
+
+    def __init__(self, swap: _Element, budget: Budget) -> None:
+        self.swaps, self._mask, self._budget = [swap], swap.mask, budget
 
     def absorb(self, c: _Element) -> bool:
         """Lengthen the path if c swaps one of its objects with a new one."""
         alike = c.is_involution and len(c.support) == len(self.swaps[0].support)
         if not (alike and c.mask & self._mask and self._budget):
             return False
-        swaps, clashes = self.swaps, self._clashes(self.swaps, c)
+        swaps, clashes = self.swaps, c.clashes(self.swaps)
         if clashes in ([0], [len(swaps) - 1]):
             at = len(swaps) if clashes == [len(swaps) - 1] else 0
             longer, new = [*swaps[:at], c, *swaps[at:]], [at]
         elif len(clashes) == 2 and clashes[1] == clashes[0] + 1:
             # c = (j new) goes between j and j + 1, and (j j+1) becomes (new j+1).
             at = clashes[1]
-            longer, new = [*swaps[:at], c, self._conjugate(swaps[at], c), *swaps[at + 1 :]], [at, at + 1]
-            if self._clashes(longer, longer[at + 1]) != [j for j in (at, at + 2) if j < len(longer)]:
+            longer, new = [*swaps[:at], c, swaps[at].conjugate(c), *swaps[at + 1 :]], [at, at + 1]
+            if longer[at + 1].clashes(longer) != [j for j in (at, at + 2) if j < len(longer)]:
                 return False
         else:
             return False
@@ -127,32 +127,35 @@ class _Path:
         while grown:
             grown = False
             for swap in self.swaps if len(self.swaps) <= 6 else self.swaps[:3] + self.swaps[-3:]:
-                for i in self._clashes(generators, swap) if self._budget else ():
-                    grown |= self.absorb(self._conjugate(swap, generators[i]))
+                for i in swap.clashes(generators) if self._budget else ():
+                    grown |= self.absorb(swap.conjugate(generators[i]))
 
     def divided_out_of(self, generators: list[_Element]) -> list[_Element]:
-        """Each generator that only permutes the objects, without that permutation. Often nothing is left of it."""
+        """The generators, less what the swaps already do. Those of which nothing is left are dropped.
+
+        If a generator maps swaps to swaps, it permutes the objects. Sorting them back by swaps leaves an element that
+        fixes every object.
+        """
         swaps = self.swaps
         if not 1 < len(swaps) < _LARGEST_SIFTED or not self._budget:
             return generators
-        clashing = {i for swap in swaps for i in self._clashes(generators, swap)}
+        clashing = {i for swap in swaps for i in swap.clashes(generators)}
         objects = {}
         for a, swap in enumerate(swaps if clashing else ()):
             for b in range(a + 1, len(swaps) + 1):
                 objects[swap.images.tobytes()] = {a, b}
-                swap = self._conjugate(swap, swaps[min(b, len(swaps) - 1)])
+                swap = swap.conjugate(swaps[min(b, len(swaps) - 1)])
         rest = generators.copy()
         for i in clashing if self._budget else ():
             g = rest[i].images
-            pairs = [objects.get(self._conjugate(swap, rest[i]).images.tobytes(), set()) for swap in swaps]
+            pairs = [objects.get(swap.conjugate(rest[i]).images.tobytes(), set()) for swap in swaps]
             if all(pairs):
                 inner = [min(p & q) for p, q in pairwise(pairs)]
                 image = [min(pairs[0] - {inner[0]}), *inner, min(pairs[-1] - {inner[-1]})]
                 for end in range(len(swaps), 0, -1):
                     for k in range(end):
                         if image[k] > image[k + 1]:
-                            image[k], image[k + 1], g = image[k + 1], image[k], g[swaps[k].images]
-                self._budget.spend(len(swaps) ** 2 * (CALL + len(g)) // 4)
+                            image[k], image[k + 1], g = image[k + 1], image[k], compose(g, swaps[k].images)
                 rest[i] = _Element.of(g)
         return [g for g in rest if g.mask]
 

@@ -1,1 +1,1 @@
-"""The pruning rules, one in each file. A rule returns clauses with the symmetry that justifies them."""
+"""Turning symmetry into clauses. Start with `protocol.py`."""

@@ -1,7 +1,6 @@
 """The record of the steps taken: the added clauses, their numbers by rule, and the proof."""
 
 from collections import Counter
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,14 +8,12 @@ from satsym import _native
 from satsym.formula.encode import spelled_out
 from satsym.formula.formula import Formula
 from satsym.prune.proof import Proof
-from satsym.prune.step import Step
-
-
-def clauses_of(steps: Iterable[Step], variables: int) -> Formula:
-    return Formula.of_rows(variables, [step.clauses for step in steps])
+from satsym.prune.step import Step, clauses_of
 
 
 class Ledger:
+    """Literals from `visible` on belong to variables that only carry structure, and may appear in no output."""
+
     def __init__(self, variables: int, visible: int, proof: Proof | None = None) -> None:
         self._visible = visible
         self.variables = variables
@@ -30,6 +27,7 @@ class Ledger:
         self._waiting: list[Step] = []
 
     def record(self, step: Step) -> None:
+        self.variables += step.variables
         if step.rule == "pure":
             # The selectors of soft clauses can be pure too, but they are no variables of the output.
             step = step._replace(clauses=step.clauses[step.clauses[:, 0] < self._visible])

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satsym.arrays import Ints, ints, offsets
-from satsym.budget import Budget
-from satsym.groups.permutation import identity, orbits
+from satsym.budget import count
+from satsym.groups.permutation import identity, moving, orbits
 
 
-def structured_order(generators: Ints, pressure: NDArray[np.float64], budget: Budget) -> Ints:
+def structured_order(generators: Ints, pressure: NDArray[np.float64]) -> Ints:
     """List each orbit from a corner outwards, always by the innermost generator that still leads somewhere.
 
     A matrix comes out row by row, a graph as its adjacency matrix, a cube by distance from a vertex, however the
@@ -22,9 +22,9 @@ def structured_order(generators: Ints, pressure: NDArray[np.float64], budget: Bu
     that are the hardest to make true, because they propagate most.
     """
     size = generators.shape[1]
-    points, index = np.nonzero((generators != identity(size)).T)
+    points, index = np.nonzero(moving(generators).T)
     starts = offsets(np.bincount(points, minlength=size))
-    budget.spend(generators.size // 2 + 40 * len(points) + 100 * size)
+    count(items=2 * len(points) + 4 * size)
     lateness = np.bincount(points, index, size)
     negated = identity(size) ^ 1
     corners = np.lexsort((lateness, np.diff(starts), -pressure, -(pressure + pressure[negated])))

@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 
 from satsym import _native
 from satsym.arrays import Flags, Ints
-from satsym.budget import Budget
 from satsym.formula.formula import Formula
-from satsym.groups.permutation import identity
-from satsym.groups.stabiliser import without_repeats
+from satsym.formula.probe import Probe
+from satsym.groups.permutation import identity, without_repeats
 from satsym.prune.step import Step, Witness, units
 
 
@@ -18,7 +17,6 @@ class Residual:
     def __init__(self, formula: Formula, frozen: Flags) -> None:
         self.formula, self.frozen = formula, frozen
         self._movable = ~frozen
-        self._charged = 0
 
     @cached_property
     def trail(self) -> _native.Propagator:
@@ -33,10 +31,8 @@ class Residual:
         """How many literals occur."""
         return int(np.count_nonzero(self.formula.occurrences))
 
-    def charge(self, budget: Budget) -> bool:
-        """Charge for the propagation since the last call; return whether any budget is left."""
-        work, self._charged = self.trail.work - self._charged, self.trail.work
-        return budget.spend(work)
+    def probe(self) -> Probe:
+        return Probe(self.trail)
 
     def assign(self, literals: Ints) -> bool:
         return all(map(self.trail.assign, literals.tolist()))
@@ -47,13 +43,17 @@ class Residual:
 
     def implied(self, literal: int) -> Ints | None:
         """What propagation makes of the literal, or None if that is a conflict."""
-        mark = self.trail.size
-        implied = self.trail.since(mark) if self.trail.assign(literal) else None
-        self.trail.undo(mark)
-        return implied
+        with self.probe() as probe:
+            return probe.implied if self.trail.assign(literal) else None
 
-    def pure_literals(self) -> Step:
-        """Set the pure literals. They were fixed by a rule that no symmetry notices."""
+    def gain_of(self, literal: int) -> float:
+        """How many variables the literal would set; infinite if it leads to a conflict."""
+        with self.probe() as probe:
+            self.trail.assign(literal)
+            return probe.gain
+
+    def set_pure_literals(self) -> Step:
+        """Set the unfrozen literals whose negation occurs in no open clause. This keeps every symmetry."""
         return Step("pure", units(self.trail.pure(self._movable)), lambda _: Witness())
 
     def reduced(self) -> Formula:

@@ -1,11 +1,12 @@
-"""What a rule returns."""
+"""A step: clauses that a rule adds, with what justifies them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from satsym.arrays import Ints, ints
+from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation
 
 
@@ -28,7 +29,13 @@ class Step(NamedTuple):
     """The witness of a row, made only for a proof. None for what propagation shows, and for lex and MMC."""
     lemma: bool = False
     """Needed by a proof, but satisfied by the units that follow and so left out of the output."""
+    variables: int = 0
+    """How many new variables this step and the following ones of its offer use."""
 
 
 def units(literals: ArrayLike) -> Ints:
     return ints(literals).reshape(-1, 1)
+
+
+def clauses_of(steps: Iterable[Step], variables: int) -> Formula:
+    return Formula.of_rows(variables, [step.clauses for step in steps])

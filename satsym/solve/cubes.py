@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
+from random import Random
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf
 from satsym.pipeline import Pruning
-from satsym.prune.mmc import Minimality, false_clause
+from satsym.prune.minimality import Minimality, false_clause
 from satsym.prune.residual import Residual
 from satsym.solve.backend import assignment
 from satsym.solve.cluster import on_cluster
@@ -45,7 +46,7 @@ class Split:
 
 def minimality_tests(pruning: Pruning) -> list[tuple[Ints, Minimality]]:
     budget = budget_for(0, 1)
-    return [(literals, leaders.minimality(budget)) for literals, leaders in pruning.leaders if budget]
+    return [(literals, leaders.minimality(Random(0), budget)) for literals, leaders in pruning.leaders if budget]
 
 
 def splitting_order(residual: Residual, pruning: Pruning) -> Ints:
@@ -58,22 +59,22 @@ def splitting_order(residual: Residual, pruning: Pruning) -> Ints:
 def split(residual: Residual, order: Ints, tests: list[tuple[Ints, Minimality]], wanted: float) -> Split:
     """Branch breadth first on the order's literals, until there are `wanted` cubes or no literal is left."""
     found, trail, leaves = Split(), residual.trail, list[Cube]()
-    root, cubes = trail.size, found.cubes
+    cubes = found.cubes
     if trail.conflict:
         return Split(deque(), refuted=1)
     while cubes and len(cubes) + len(leaves) < wanted:
-        residual.assign(ints(cube := cubes.popleft()))
-        unset, mark = order[residual.values[order] == 0], trail.size
-        leaves += [cube] * (not len(unset))
-        for literal in (int(unset[0]) ^ 1, int(unset[0])) if len(unset) else ():
-            if not trail.assign(literal):
-                found.refuted += 1
-            elif false_clause(tests, residual.values, Budget(_TICKS_PER_CUBE)) is not None:
-                found.discarded += 1
-            else:
-                cubes.append([*cube, literal])
-            trail.undo(mark)
-        trail.undo(root)
+        with residual.probe():
+            residual.assign(ints(cube := cubes.popleft()))
+            unset = order[residual.values[order] == 0]
+            leaves += [cube] * (not len(unset))
+            for literal in (int(unset[0]) ^ 1, int(unset[0])) if len(unset) else ():
+                with residual.probe():
+                    if not trail.assign(literal):
+                        found.refuted += 1
+                    elif false_clause(tests, residual.values, Budget(_TICKS_PER_CUBE)) is not None:
+                        found.discarded += 1
+                    else:
+                        cubes.append([*cube, literal])
     cubes += leaves
     return found
 

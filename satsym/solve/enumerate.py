@@ -21,11 +21,11 @@ from satsym.formula.encode import encode_cardinalities
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
-from satsym.groups.structure import Structure
-from satsym.options import LEADER_RULES, Options
-from satsym.prune.leaders import Leaders
+from satsym.groups.structure import ArrangedPart, Structure
+from satsym.options import Options
 from satsym.prune.ledger import Ledger
-from satsym.prune.mmc import false_clause
+from satsym.prune.minimality import false_clause
+from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.solve.backend import assignment
 from satsym.solve.session import Session
@@ -79,12 +79,13 @@ def _search(formula: Formula, frozen: Flags, options: Options) -> Iterator[tuple
     residual, ledger = Residual(formula, frozen), Ledger(formula.variables, formula.points)
     if residual.trail.conflict:
         return
+    pruner = Pruner(residual, ledger, options.rules, random)
     budget, tests = budget_for(len(formula.literals), 2 * options.effort), []
     for part in detect(formula, frozen, budget.share(0.5)).parts:
         if budget:
-            leaders = Leaders(residual, part.literals, Structure.of(part.dense(), budget.share(0.3)), random, budget)
-            leaders.prune(LEADER_RULES, ledger, budget.share(0.5))
-            tests.append((part.literals, leaders.minimality(budget)))
+            arranged = ArrangedPart(part.literals, Structure.of(part.dense(), budget.share(0.3)))
+            leaders = pruner.keep_leaders(arranged, budget.share(0.5))
+            tests.append((part.literals, leaders.minimality(random, budget)))
     forms, seen = CanonicalForms(formula, frozen), set()
     session = Session(_SOLVER, {})
     try:

@@ -14,13 +14,16 @@ from functools import cached_property
 from importlib import import_module
 
 from satsym.compression import COMPRESSIONS
+from satsym.options import RULES
+from satsym.prune.protocol import module_of
 
 _IMPORTED_BY_JOBS = (
     *(compression.module for compression in COMPRESSIONS),
     *(f"encodings.{name}" for name in ("cp437", "utf_16", "utf_16_be", "utf_16_le", "utf_32")),
     *("ctypes", "tarfile", "tempfile", "zipfile"),
     *("numpy.ma", "pybliss", "pynauty", "pysat.card", "pysat.examples.rc2", "pysat.solvers"),
-    "satsym.prune.leaders",
+    "satsym.prune.minimality",
+    *(module_of(name) for name, rule in RULES.items() if rule.phases),
 )
 """What is imported only on use, to save start-up time. A test checks that this list is complete."""
 

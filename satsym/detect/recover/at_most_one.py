@@ -10,10 +10,11 @@ import numpy as np
 
 from satsym import _native
 from satsym.arrays import Flags, classes, ints
-from satsym.budget import CALL, Budget
+from satsym.budget import Budget
 from satsym.detect.recover.block import Block
 from satsym.detect.recover.census import Census
 from satsym.formula.formula import Formula
+from satsym.formula.probe import Probe
 from satsym.groups.permutation import Permutation, sparse_orbits
 
 _LEAST_INPUTS = 3
@@ -21,7 +22,7 @@ _LONGEST_CHECK = 10**8
 
 
 def find_at_most_ones(census: Census, budget: Budget) -> Iterator[Block]:
-    """Only work that leads nowhere is charged."""
+    """The blocks that mean "at most one". Work on a block that proves to be one is given back to the budget."""
     formula, auxiliary, counts, binary = census.formula, census.auxiliary, census.counts, census.binary
     ternary = np.bincount(census.triples.ravel(), minlength=formula.points)
 
@@ -33,10 +34,12 @@ def find_at_most_ones(census: Census, budget: Budget) -> Iterator[Block]:
     claimed: set[int] = set()
     for guess in (simple,) if np.array_equal(simple, rungs) else (simple, rungs):
         for clauses in _candidates(formula, guess):
+            before = _native.clock()
             if claimed.isdisjoint(clauses) and (block := _verified(census, clauses, guess)):
+                budget.extend(_native.clock() - before)
                 claimed.update(clauses)
                 yield block
-            elif not budget.spend(60 * CALL + 30 * len(clauses)):
+            elif not budget:
                 break
 
 
@@ -79,19 +82,22 @@ def _verified(census: Census, clauses: list[int], guess: Flags) -> Block | None:
     positive, hidden = 2 * np.flatnonzero(~inner), 2 * np.flatnonzero(inner)[1:]
 
     def excluded(literal: int) -> int:
-        count = np.count_nonzero(trail.values[positive]) if trail.assign(literal) else 0
-        trail.undo(0)
-        return int(count)
+        with Probe(trail):
+            return int(np.count_nonzero(trail.values[positive])) if trail.assign(literal) else 0
+
+    def fits(literal: int) -> bool:
+        with Probe(trail) as probe:
+            if consistent := trail.assign(literal):
+                probe.keep()
+            return consistent
 
     def extends(assumed: list[int]) -> bool:
-        consistent = all(map(trail.assign, assumed))
-        for x in hidden[trail.values[hidden] == 0].tolist():
-            mark = trail.size
-            if consistent and not trail.values[x] and not trail.assign(x):
-                trail.undo(mark)
-                consistent = trail.assign(x ^ 1)
-        trail.undo(0)
-        return consistent
+        """Whether a greedy choice of the auxiliary variables satisfies the block under these literals."""
+        with Probe(trail):
+            if not all(map(trail.assign, assumed)):
+                return False
+            unset = hidden[trail.values[hidden] == 0].tolist()
+            return all(trail.values[x] or fits(x) or fits(x ^ 1) for x in unset)
 
     if trail.size or trail.conflict or len(positive) * len(block.literals) > _LONGEST_CHECK:
         return None
@@ -103,9 +109,9 @@ def _verified(census: Census, clauses: list[int], guess: Flags) -> Block | None:
         inputs.append(literal)
     false = ints(inputs) ^ 1
     for literal in inputs:
-        trail.assign(literal)
-        alone = np.count_nonzero(trail.values[false] > 0) == len(inputs) - 1
-        trail.undo(0)
+        with Probe(trail):
+            trail.assign(literal)
+            alone = np.count_nonzero(trail.values[false] > 0) == len(inputs) - 1
         if not (alone and extends([literal])):
             return None
     if not extends(false.tolist()):

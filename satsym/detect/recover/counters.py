@@ -13,11 +13,13 @@ from functools import cache
 
 import numpy as np
 
-from satsym.budget import CALL, Budget
+from satsym.budget import Budget, price
 from satsym.detect.recover.block import Block
 from satsym.detect.recover.census import Census
 
 _NONE = 2**62
+_EARNED = price(calls=3)
+"""What a clause that fits a counter adds to the budget. A real counter so pays for its own parse."""
 _OTHER_TWO = np.array([[1, 2], [0, 2], [0, 1]])
 
 
@@ -67,7 +69,7 @@ class _Parser:
     def blocks(self, leaves: list[tuple[int, int, int, int]]) -> Iterator[Block]:
         for p, q, a, b in leaves:
             clauses = {*self.clauses_of(a), *self.clauses_of(b)}
-            if not (self.claimed.isdisjoint(clauses) and self.budget.spend(4 * CALL)):
+            if not (self.claimed.isdisjoint(clauses) and self.budget):
                 continue
             # Signs are arbitrary, so a few clauses can have two readings. The wrong one soon leads nowhere.
             readings = [self.merge(_Counter(1, {p: 1}), _Counter(1, {q: 1}), clauses)]
@@ -82,7 +84,7 @@ class _Parser:
                 readings += parents
                 new = {c for parent in parents for c in parent.clauses} - self.explained
                 self.explained |= new
-                self.budget.spend(CALL * (4 - 3 * len(new)))
+                self.budget.extend(_EARNED * len(new))
             # An input that occurs nowhere else can also be read as an output, of a smaller constraint.
             if best := max(blocks, key=lambda block: len(block.inputs), default=None):
                 self.claimed |= best.clauses

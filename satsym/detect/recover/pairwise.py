@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from satsym.budget import Budget
+from satsym.budget import Budget, count
 from satsym.formula.formula import Formula
 
 
@@ -11,7 +11,8 @@ def find_pairwise(formula: Formula, budget: Budget) -> Iterator[list[int]]:
     """Maximal cliques of three or more exclusive literals, each grown from a pair that none covers yet."""
     excludes: defaultdict[int, set[int]] = defaultdict(set)
     pairs = formula.select((formula.sizes == 2) & (formula.bounds == 1))
-    if not budget.spend(100 * len(pairs)):
+    count(items=4 * len(pairs))
+    if not budget:
         return
     for a, b in (pairs.literals ^ 1).reshape(-1, 2).tolist():
         excludes[a].add(b)
@@ -24,7 +25,7 @@ def find_pairwise(formula: Formula, budget: Budget) -> Iterator[list[int]]:
             while candidates:
                 clique.append(min(candidates & uncovered[literal] or candidates))
                 candidates &= excludes[clique[-1]]
-            budget.spend(30 * len(clique) * len(excludes[literal]))
+            count(items=len(clique) * len(excludes[literal]))
             for member in clique:
                 uncovered[member].difference_update(clique)
             if len(clique) > 2:

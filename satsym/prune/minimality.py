@@ -1,31 +1,30 @@
-"""MMC: does a partial assignment have a lexicographically smaller image?
+"""MMC, the minimal model check: does some symmetry map a partial assignment to a lexicographically smaller one?
 
-Disjunct i asks for an element that sends each earlier literal to one of the same value, and the true literal
-x_i to a false one. That is a group constraint in the sense of Boy de la Tour and Echenim, and on an elementary
-Abelian 2-group the linear engine solves it.
+An image is smaller if it first differs at some literal x_i of the order, which is true and has a false image. So the
+question is a disjunction over i. Disjunct i asks for an element that sends each earlier literal to one of the same
+value, and x_i to a false one. That restricts each point's image to a set, and is a group constraint in the sense of Boy
+de la Tour and Echenim. On an elementary Abelian 2-group, which is a vector space, their linear engine solves it by
+elimination.
 """
 
-from collections import Counter, deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satsym import _native
 from satsym.arrays import Ints
-from satsym.budget import CALL, Budget
-from satsym.groups.permutation import identity, orbits
+from satsym.budget import Budget, count, price
+from satsym.groups.abelian import vector_space
+from satsym.groups.permutation import moved_in_order, orbits
 from satsym.linear.search import Branches, Choice, GaveUpError, branch
-from satsym.linear.space import Orbit, VectorSpace
+from satsym.linear.space import Orbit
 from satsym.linear.system import System
-from satsym.prune.step import Step
 
-_LONGEST_CLAUSE = 12
 _HORIZON = 2
 """An unset literal must be fixed by the element. After this many, little is left to find."""
-_USEFUL = 8
-"""How many of the elements found get lex-leader clauses of their own."""
+_CALLS_PER_VECTOR, _ITEMS_PER_EQUATION = 8, 4
+"""What the linear engine takes to find the equations of a set of vectors, and to try an equation in a branch."""
 
 
 class Violation(NamedTuple):
@@ -39,17 +38,18 @@ class Minimality:
 
     def __init__(self, subgroups: list[Ints], order: Ints, budget: Budget) -> None:
         self.order = order
-        self._tests = [_SubgroupTest(generators, order, budget) for generators in subgroups if budget]
+        self._tests = [_SubgroupTest(generators, order) for generators in subgroups if budget]
 
     def violation(self, values: NDArray[np.int8], budget: Budget) -> Violation | None:
         """`values` holds 1, -1 or 0 for each point. Given the budget, no smaller image of a total one is missed."""
+        count(calls=6, entries=6 * len(values))
         listed = values.tolist()
         for test in self._tests:
             if found := test.smaller(listed, budget):
                 g, point = found
                 # If this is false, each earlier literal is true or has a false image, so it is not below its image.
-                moving = self.order[g[self.order] != self.order].tolist()
-                clause = {x ^ 1 if listed[x] > 0 else int(g[x]) for x in moving[: moving.index(point)]}
+                points = moved_in_order(g[None], self.order).tolist()
+                clause = {x ^ 1 if listed[x] > 0 else int(g[x]) for x in points[: points.index(point)]}
                 return Violation(g, sorted({*clause, point ^ 1, int(g[point])}))
         return None
 
@@ -69,15 +69,20 @@ def false_clause(tests: list[tuple[Ints, Minimality]], values: NDArray[np.int8],
 
 
 class _SubgroupTest:
-    def __init__(self, generators: Ints, order: Ints, budget: Budget) -> None:
-        self._space = VectorSpace(generators)
-        moving = order[(generators != identity(generators.shape[1])).any(axis=0)[order]]
+    """MMC on one elementary Abelian 2-group.
+
+    On each of its orbits O, the group acts by adding vectors to the points' coordinates. The vectors that the points so
+    far allow are the paper's set V_O. If that is a linear variety, its equations join one growing system.
+    """
+
+    def __init__(self, generators: Ints, order: Ints) -> None:
+        self._space = vector_space(generators)
+        points = moved_in_order(generators, order)
         # An orbit and its negation say the same, so only one of the two is used.
         orbit = orbits(generators)
-        self._sequence = list(zip(moving.tolist(), (orbit[moving ^ 1] < orbit[moving]).tolist(), strict=True))
+        self._sequence = list(zip(points.tolist(), (orbit[points ^ 1] < orbit[points]).tolist(), strict=True))
         self._pieces: dict[tuple[int, ...], Choice] = {}
         self._packed: list[int] = self._space.packed.tolist()
-        budget.spend(200 * CALL + 4 * generators.size)
 
     def smaller(self, values: Sequence[int], budget: Budget) -> tuple[Ints, int] | None:
         """An element that makes the assignment smaller, and the point where it first does."""
@@ -90,30 +95,36 @@ class _SubgroupTest:
             if horizon < 0 or system.rank == space.dimension:
                 break
             orbit = space.orbit_of(x ^ negated)
-            here, points = self._packed[x ^ negated], orbit.points
-            allowed = vectors.get(orbit, range(len(points)))
-            budget.spend(CALL + 25 * len(allowed))
-            same = [u for u in allowed if values[points[here ^ u] ^ negated] == values[x]] if values[x] else [0]
+            allowed = vectors.get(orbit, range(len(orbit.points)))
+            same = self._sending(orbit, allowed, x, negated, values, values[x]) if values[x] else [0]
             if len(same) == len(allowed):
                 continue
             non_linear.pop(orbit, None)
-            if values[x] > 0 and (lower := [u for u in allowed if values[points[here ^ u] ^ negated] < 0]):
-                choices = [self._linear_pieces(orbit, lower, budget), *non_linear.values()]
+            if values[x] > 0 and (lower := self._sending(orbit, allowed, x, negated, values, -1)):
+                choices = [self._linear_pieces(orbit, lower), *non_linear.values()]
                 if (solution := _solve(system, choices, budget)) is not None:
                     return space.element(solution), x
             vectors[orbit] = same
-            pieces = self._linear_pieces(orbit, same, budget)
+            pieces = self._linear_pieces(orbit, same)
             if len(pieces) > 1:
                 non_linear[orbit] = pieces
             else:
                 system.add_all(pieces[0])
         return None
 
-    def _linear_pieces(self, orbit: Orbit, vectors: list[int], budget: Budget) -> Choice:
+    def _sending(
+        self, orbit: Orbit, vectors: Sequence[int], x: int, negated: bool, values: Sequence[int], wanted: int
+    ) -> list[int]:
+        """Those of the vectors that send x to a point with the wanted value."""
+        count(items=len(vectors))
+        here, points = self._packed[x ^ negated], orbit.points
+        return [u for u in vectors if values[points[here ^ u] ^ negated] == wanted]
+
+    def _linear_pieces(self, orbit: Orbit, vectors: list[int]) -> Choice:
         """V_O itself if it is a linear variety, or else its pairs: each is a 2-constraint, and so linear."""
         key = (orbit.origin, *vectors)
         if key not in self._pieces:
-            budget.spend(8 * CALL * len(vectors))
+            count(calls=_CALLS_PER_VECTOR * len(vectors))
             whole, linear = self._space.hull(orbit, vectors)
             pairs = (self._space.hull(orbit, vectors[i : i + 2])[0] for i in range(0, len(vectors), 2))
             self._pieces[key] = [whole] if linear else list(pairs)
@@ -121,34 +132,13 @@ class _SubgroupTest:
 
 
 def _solve(system: System, choices: list[Choice], budget: Budget) -> list[int] | None:
-    ticks = CALL + 100 * sum(len(choice) * (len(choice[0]) + 2) for choice in choices)
-    branches = Branches(allowed := budget.left // ticks)
+    """A solution of the system and of one piece of each choice, if the engine finds one within the budget."""
+    items = _ITEMS_PER_EQUATION * sum(len(choice) * (len(choice[0]) + 2) for choice in choices)
+    branches = Branches(allowed := int(budget.left // price(calls=1, items=items)))
     try:
         return branch(system, choices, branches)
     except GaveUpError:
         return None
     finally:
-        budget.spend(ticks * (1 + allowed - branches.left))
-
-
-def walk_prefixes(
-    trail: _native.Propagator, literals: Ints, test: Minimality, budget: Budget
-) -> tuple[list[Step], list[Ints]]:
-    """Test the short prefixes that propagation allows. Returns short clauses, and the elements that cut most."""
-    clauses: dict[tuple[int, ...], None] = {}
-    uses: Counter[bytes] = Counter()
-    prefixes: deque[tuple[int, ...]] = deque([] if trail.conflict else [()])
-    root = trail.size
-    while prefixes and budget:
-        prefix, work = prefixes.popleft(), trail.work
-        allowed, values = all(map(trail.assign, prefix)), trail.values[literals]
-        trail.undo(root)
-        budget.spend(10 * CALL + 3 * len(literals) + 2 * (trail.work - work))
-        if allowed and (found := test.violation(values, budget)):
-            clauses[tuple(found.clause)] = None
-            uses[found.element.tobytes()] += 1
-        elif allowed and not values.all():
-            decision = int(literals[test.order[np.argmin(values[test.order] != 0)]])
-            prefixes.extend([(*prefix, decision ^ 1), (*prefix, decision)])
-    steps = [Step("mmc", literals[None, list(clause)]) for clause in clauses if len(clause) <= _LONGEST_CLAUSE]
-    return steps, [np.frombuffer(g, np.int32) for g, _ in uses.most_common(_USEFUL)]
+        taken = 1 + allowed - branches.left
+        count(calls=taken, items=taken * items)

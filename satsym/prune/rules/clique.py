@@ -1,10 +1,12 @@
 """A large clique, by branch and bound with greedy colouring (Tomita and Seki) on bit sets."""
 
-from satsym.budget import CALL, Budget
+from satsym.budget import Budget, count
 
 
 def large_clique(neighbours: list[int], enough: int, budget: Budget) -> list[int]:
     """The largest clique found within the budget. Of equal ones, it prefers that of the first vertices.
+
+    ``neighbours[v]`` has a bit for each neighbour of v. The search ends at a clique of `enough` vertices.
 
     >>> sorted(large_clique([0b1110, 0b0101, 0b0011, 0b0001], 9, Budget(1e6)))
     [0, 1, 2]
@@ -26,7 +28,6 @@ def large_clique(neighbours: list[int], enough: int, budget: Budget) -> list[int
         clique.append(v)
         if inner := candidates & neighbours[v]:
             stack.append((inner, _coloured(neighbours, inner)))
-            budget.spend(CALL + inner.bit_count() * (40 + len(neighbours) // 32))
         elif len(clique) > len(best):
             best = clique.copy()
     return best
@@ -34,6 +35,7 @@ def large_clique(neighbours: list[int], enough: int, budget: Budget) -> list[int
 
 def _coloured(neighbours: list[int], vertices: int) -> list[tuple[int, int]]:
     """(vertex, colour) by ascending colour. No clique among a prefix is larger than its last colour."""
+    count(items=2 * vertices.bit_count(), entries=vertices.bit_count() * len(neighbours) // 16)
     coloured, colour = [], 0
     while vertices:
         colour, independent = colour + 1, vertices

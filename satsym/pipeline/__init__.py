@@ -1,0 +1,37 @@
+"""The order of the stages. `stages.py` holds each of them."""
+
+from typing import BinaryIO
+
+from satsym.errors import InputError
+from satsym.formula.formula import Formula
+from satsym.formula.problem import Problem
+from satsym.options import Options
+from satsym.pipeline.stages import Pruning, Stages
+from satsym.statistics import Stopwatch
+
+__all__ = ["Pruning", "preprocess"]
+
+
+def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
+    """Clauses whose addition keeps satisfiability and the optimum, under each assignment of the frozen variables.
+
+    The stages' times and yields go to `watch`, and the steps to `proof`.
+    """
+    if proof and not problem.is_cnf:
+        raise InputError("a proof needs plain CNF: this input has weights, XORs or cardinality constraints")
+    if options.strategy == "none":
+        return Pruning(Formula.of_lists(problem.hard.variables, []))
+
+    stages = Stages(problem, options, watch, proof)
+    stages.simplify()
+    stages.recover()
+    symmetry = stages.find_symmetry()
+
+    # Units change the formula. They end some of its symmetry, and often reveal more.
+    while stages.fix(symmetry):
+        stages.simplify()
+        symmetry = stages.find_symmetry()
+
+    # Nothing was fixed, so this is the symmetry of the formula as it stands. One order for each part uses it all up.
+    leaders = stages.keep_leaders(symmetry)
+    return stages.result(leaders)

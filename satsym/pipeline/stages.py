@@ -1,0 +1,172 @@
+"""The stages of one preprocessing, and what they share: the formula as it stands, and the effort that is left."""
+
+from dataclasses import dataclass, field
+from random import Random
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from satsym.arrays import Ints
+from satsym.budget import Budget, allowance
+from satsym.detect.flips import Flips, find_flips
+from satsym.detect.group import detect
+from satsym.detect.recover.abstract import recover
+from satsym.detect.twins import find_twins
+from satsym.formula.formula import Formula
+from satsym.formula.numbering import Numbering
+from satsym.formula.problem import Problem
+from satsym.formula.tags import with_weights
+from satsym.groups.structure import ArrangedPart
+from satsym.options import Options
+from satsym.pipeline.journal import Journal
+from satsym.pipeline.parts import arrange, major
+from satsym.prune.leaders import Leaders
+from satsym.prune.ledger import Ledger
+from satsym.prune.proof import Proof
+from satsym.prune.pruner import Pruner
+from satsym.prune.residual import Residual
+from satsym.statistics import Stopwatch
+
+_ALL_ROUNDS = 3
+"""All rounds together may work for as long as this many stages of the first."""
+_RECOVERY = 0.025
+"""The share of a stage's allowance that may go to encodings which turn out to be none."""
+
+
+@dataclass(frozen=True)
+class Pruning:
+    added: Formula
+    """In the input's numbering. Its variables include the input's."""
+    refuted: bool = False
+    """If True, the last added clause is the empty one."""
+    leaders: list[tuple[Ints, Leaders]] = field(default_factory=list)
+    """For each part, the input's literal of each point, and the order that the last clauses refer to."""
+
+
+class Symmetry(NamedTuple):
+    """What one round has found, and there are rules for. It holds until a literal is fixed."""
+
+    flips: Flips | None = None
+    parts: tuple[ArrangedPart, ...] = ()
+
+
+class Stages:
+    def __init__(self, problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None) -> None:
+        self._effort, self._rules = options.effort, options.rules
+        with watch.stage("simplify"):
+            tagged = with_weights(problem)
+            self._numbering = numbering = Numbering(tagged.formula)
+            self._declared, self._visible = tagged.visible, numbering.points_up_to(tagged.visible)
+            residual = Residual(numbering.formula.normalised(), numbering.flags(tagged.frozen))
+        ledger = Ledger(numbering.formula.variables, self._visible, Proof(proof, numbering.names) if proof else None)
+        self._pruner = Pruner(residual, ledger, self._rules, Random(int(options.seed)))
+        self._journal = Journal(watch, ledger)
+        self._all_rounds = self._budget(_ALL_ROUNDS)
+        self._is_last_round = False
+
+    def simplify(self) -> None:
+        """Propagate units, set pure literals, and shrink the formula."""
+        with self._journal.stage("simplify"):
+            self._journal.simplified(self._pruner.simplify())
+
+    def recover(self) -> None:
+        """Put cardinality constraints in the place of their encodings, which hide symmetry."""
+        if "cardinality" not in self._rules or self._is_decided():
+            return
+        with self._journal.stage("recover"):
+            stated, frozen = self._residual.formula, self._residual.frozen
+            protected = frozen | (np.arange(len(frozen)) >= self._visible)
+            abstract, blocks = recover(stated, protected, self._budget(_RECOVERY))
+            self._journal.recovered(blocks)
+        if abstract is not stated:
+            self._pruner.residual = Residual(abstract, frozen)
+            literals = max(len(stated.literals), len(abstract.literals))
+            self._all_rounds = Budget(allowance(literals, _ALL_ROUNDS * self._effort))
+
+    def find_symmetry(self) -> Symmetry:
+        """Begin a round, if the formula is still open and effort is left."""
+        if self._is_decided() or self._is_last_round:
+            return Symmetry()
+        self._is_last_round = self._all_rounds.left < self._budget().left
+        self._set_twins_aside()
+        flips = self._find_flips()
+        # Many flips make the graph hard, so they are fixed before it is built.
+        return Symmetry(flips) if flips and flips.are_many else Symmetry(flips, self._find_parts())
+
+    def fix(self, symmetry: Symmetry) -> bool:
+        """Fix literals, where that is the best use of the symmetry. Returns whether any were."""
+        # After the last round no symmetry is looked for again, so its own is left to the lex-leader clauses.
+        if not self._is_last_round and self._fix_parts(major(symmetry.parts, self._residual.used)):
+            return True
+        # A few flips are among the parts' generators, and are better broken together with the others.
+        if symmetry.flips is None or (symmetry.parts and self._pruner.runs("leaders")):
+            return False
+        with self._journal.stage("flips"):
+            self._journal.fixed_flips(symmetry.flips)
+            self._pruner.fix_flips(symmetry.flips, self._budget())
+        return True
+
+    def keep_leaders(self, symmetry: Symmetry) -> list[Leaders]:
+        """Add the clauses that keep only each orbit's least assignment. Returns the order of each part."""
+        if not (symmetry.parts and self._pruner.runs("leaders")):
+            return []
+        with self._journal.stage("lex+mmc"):
+            budget = self._budget()
+            return [self._pruner.keep_leaders(part, budget) for part in symmetry.parts if budget]
+
+    def result(self, leaders: list[Leaders]) -> Pruning:
+        """The added clauses, in the input's numbering."""
+        numbering, ledger = self._numbering, self._pruner.ledger
+        added, counts = ledger.added_to(numbering.formula)
+        self._journal.added(counts, added.variables - numbering.formula.variables)
+        orders = [(numbering.names[part.literals], part) for part in leaders]
+        return Pruning(numbering.restore(added, self._declared), ledger.refuted, orders)
+
+    @property
+    def _residual(self) -> Residual:
+        return self._pruner.residual
+
+    def _is_decided(self) -> bool:
+        return self._pruner.ledger.refuted or not len(self._residual.formula)
+
+    def _budget(self, stages: float = 1) -> Budget:
+        """In proportion to what is left of the formula."""
+        return Budget(allowance(len(self._residual.formula.literals), stages * self._effort))
+
+    def _set_twins_aside(self) -> None:
+        if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):
+            with self._journal.stage("twins"):
+                self._journal.found_twins(classes)
+                self._pruner.sort_twins(classes, self._budget())
+
+    def _find_flips(self) -> Flips | None:
+        if not self._pruner.runs("flips"):
+            return None
+        with self._journal.stage("flips"):
+            flips = find_flips(self._residual.formula, self._residual.frozen, self._budget())
+            self._journal.found_flips(flips)
+        return flips
+
+    def _find_parts(self) -> tuple[ArrangedPart, ...]:
+        residual = self._residual
+        with self._journal.stage("detect"):
+            group = detect(residual.formula, residual.frozen, self._budget(), guessing="structure" in self._rules)
+            found = group.below(self._visible)
+            self._journal.detected(group, found)
+        if not found:
+            return ()
+        with self._journal.stage("subgroups"):
+            parts = arrange(found, residual.used, self._effort, self._budget())
+            self._journal.arranged(parts)
+        return parts
+
+    def _fix_parts(self, parts: tuple[ArrangedPart, ...]) -> bool:
+        if not (parts and self._pruner.runs("rows", "orbit")):
+            return False
+        with self._journal.stage("fix"):
+            budget, trail = self._budget(), self._residual.trail
+            before = trail.size
+            for part in parts:
+                if budget and not trail.conflict:
+                    self._pruner.fix_part(part, budget)
+        return trail.size > before or trail.conflict

@@ -1,0 +1,83 @@
+"""What a pruning rule is.
+
+A rule is one file in `rules/` and one line in the table `satsym.options.RULES`. For each phase that its line names, the
+file has a function of the phase's name:
+
+    def orbit(context: Context, given: Orbit) -> Iterator[Offer]
+
+**It is given** the formula as it stands, in the `Context`, and some verified symmetry of that formula:
+
+    phase     given                                                which offers are taken
+    twins     a large class of interchangeable literals            all
+    flips     `Flips`, the symmetries that only negate             all
+    rows      `Rows`, a symmetric group                            the one that gains most, and then any that still gain
+    orbit     `Orbit`, a literal and all its images                the one that gains most; then on in its stabiliser
+    leaders   `Leaders`, a part's group and the order to go by     all
+
+**It returns** offers. An offer is a list of steps that keep the formula satisfiable under each assignment of the frozen
+variables. In the phases `twins` and `leaders` all offers are taken together, so there each must hold for every
+lex-leader. Elsewhere an offer may rely on being the only one.
+
+**It applies nothing.** `Pruner` alone chooses among the offers, records their steps and sets their units. A rule that
+wants to see what follows from some literals assigns them inside ``with residual.probe():``, which restores the trail.
+`offers` checks that it has.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from random import Random
+from typing import NamedTuple
+
+from satsym.arrays import Ints
+from satsym.budget import Budget
+from satsym.groups.symmetric import SymmetricGroup
+from satsym.options import RULES, Phase
+from satsym.prune.residual import Residual
+from satsym.prune.step import Step
+
+
+@dataclass(frozen=True)
+class Context:
+    residual: Residual
+    rules: frozenset[str]
+    """The names of the rules that run."""
+    random: Random
+    budget: Budget
+    """A rule stops when this is false, and offers what it has."""
+    variables: Callable[[], int]
+    """The largest variable so far. A step's new variables follow it."""
+
+
+class Offer(NamedTuple):
+    steps: Iterable[Step]
+    """Read only if the offer is taken, so a generator spares the work for one that is not."""
+    gain: float = 0
+    """How many variables the steps would set; infinite if they refute the formula."""
+
+
+class Rows(NamedTuple):
+    """Objects that the group permutes in every way. Its point i is the formula's literal ``literals[i]``."""
+
+    literals: Ints
+    group: SymmetricGroup
+
+
+def rules_of(phase: Phase, running: Iterable[str]) -> list[str]:
+    return [name for name, rule in RULES.items() if phase in rule.phases and name in running]
+
+
+def module_of(rule: str) -> str:
+    return f"satsym.prune.rules.{rule.replace('-', '_')}"
+
+
+def offers(phase: Phase, context: Context, given: object) -> Iterator[Offer]:
+    """Ask each running rule of the phase in turn. A rule is imported only then, which saves start-up time."""
+    trail = context.residual.trail
+    for name in rules_of(phase, context.rules):
+        before = trail.size, trail.conflict
+        for offer in getattr(import_module(module_of(name)), phase)(context, given):
+            assert (trail.size, trail.conflict) == before, f"the rule {name} changed the trail"
+            yield offer
+            before = trail.size, trail.conflict
+        assert (trail.size, trail.conflict) == before, f"the rule {name} changed the trail"

@@ -1,0 +1,122 @@
+"""Asks the rules for their offers, chooses among them, and applies them. See `protocol.py`."""
+
+import math
+from collections.abc import Iterable
+from random import Random
+
+from satsym.arrays import Ints
+from satsym.budget import Budget
+from satsym.detect.flips import Flips
+from satsym.groups.structure import ArrangedPart
+from satsym.options import Phase
+from satsym.prune.leaders import Leaders
+from satsym.prune.ledger import Ledger
+from satsym.prune.orbit import candidate_orbits
+from satsym.prune.protocol import Context, Offer, Rows, offers, rules_of
+from satsym.prune.residual import Residual
+from satsym.prune.step import Step
+
+_LEAST_GAIN = 4
+"""Fixing a literal ends the symmetries that move it. If lex-leader clauses could use those instead, fixing has to set
+at least this many variables to be the better use."""
+
+
+class Pruner:
+    """Owns the formula as it stands, `residual`, and writes each step that it takes into the `ledger`."""
+
+    def __init__(self, residual: Residual, ledger: Ledger, rules: frozenset[str], random: Random) -> None:
+        self.residual, self.ledger = residual, ledger
+        self._rules, self._random = rules, random
+        self._least_gain = _LEAST_GAIN if "lex" in rules else 1
+
+    def runs(self, *phases: Phase) -> bool:
+        """Whether any rule of these phases is switched on."""
+        return any(rules_of(phase, self._rules) for phase in phases)
+
+    def simplify(self) -> int:
+        """Set the pure literals, and drop all that is set from the formula. Returns how many variables that is."""
+        residual = self.residual
+        self.ledger.record(residual.set_pure_literals())
+        if residual.trail.conflict:
+            self.ledger.refute()
+        elif residual.trail.size:
+            self.residual = Residual(residual.reduced(), residual.frozen)
+        return residual.trail.size
+
+    def sort_twins(self, classes: list[Ints], budget: Budget) -> None:
+        """Prune each class by itself, and freeze it, so that no later rule disturbs that."""
+        frozen = self.residual.frozen.copy()
+        for twins in classes:
+            frozen[twins] = frozen[twins ^ 1] = True
+            for offer in self._ask("twins", twins, budget):
+                self._record(offer.steps)
+        self.residual = Residual(self.residual.formula, frozen)
+
+    def fix_flips(self, flips: Flips, budget: Budget) -> None:
+        for offer in self._ask("flips", flips, budget):
+            self._apply(offer.steps)
+
+    def fix_part(self, part: ArrangedPart, budget: Budget) -> None:
+        """Fix rows, or failing that single orbits. The rows' units leave too little of the group for the orbits."""
+        if not self._fix_rows(part, budget):
+            self._fix_orbits(part, budget)
+
+    def keep_leaders(self, part: ArrangedPart, budget: Budget) -> Leaders:
+        """Choose the part's order, and add clauses that each orbit's least assignment under it satisfies.
+
+        Units among them are not set: they would hide symmetry that the following clauses still use.
+        """
+        leaders = Leaders(part, self.residual)
+        for offer in self._ask("leaders", leaders, budget):
+            leaders.steps += self._record(offer.steps)
+        return leaders
+
+    def _fix_rows(self, part: ArrangedPart, budget: Budget) -> bool:
+        def best(rows: Rows) -> Offer | None:
+            return self._best(self._ask("rows", rows, budget.share(0.5))) if budget else None
+
+        found = []
+        for group in part.structure.symmetric:
+            if offer := best(rows := Rows(part.literals, group)):
+                found.append((offer, rows))
+                if offer.gain == math.inf:
+                    break
+        # The group that gains most goes first. Its units can end the others' symmetry, so those are asked again.
+        for rank, (first_offer, rows) in enumerate(sorted(found, key=lambda pair: -pair[0].gain)):
+            if not self.residual.trail.conflict and (offer := best(rows) if rank else first_offer):
+                self._apply(offer.steps)
+        return bool(found)
+
+    def _fix_orbits(self, part: ArrangedPart, budget: Budget) -> None:
+        """Take the best offer on any orbit, and go on with the symmetries that fix that orbit's base point."""
+        residual, generators = self.residual, part.structure.generators()
+        while not residual.trail.conflict and budget:
+            generators = residual.surviving(part.literals, generators)
+            # The first rule to make an offer on an orbit has that orbit to itself.
+            found = [
+                (offer, orbit)
+                for orbit in candidate_orbits(residual, part.literals, generators, self._random)
+                if budget and (offer := next(iter(self._ask("orbit", orbit, budget)), None))
+            ]
+            if not (best := self._best(offer for offer, _ in found)):
+                return
+            self._apply(best.steps)
+            self.ledger.record(residual.set_pure_literals())
+            generators = next(orbit for offer, orbit in found if offer is best).transversal.stabiliser()
+
+    def _ask(self, phase: Phase, given: object, budget: Budget) -> Iterable[Offer]:
+        context = Context(self.residual, self._rules, self._random, budget, lambda: self.ledger.variables)
+        return offers(phase, context, given)
+
+    def _best(self, candidates: Iterable[Offer]) -> Offer | None:
+        worthwhile = (offer for offer in candidates if offer.gain >= self._least_gain)
+        return max(worthwhile, key=lambda offer: offer.gain, default=None)
+
+    def _record(self, steps: Iterable[Step]) -> list[Step]:
+        for step in (taken := list(steps)):
+            self.ledger.record(step)
+        return taken
+
+    def _apply(self, steps: Iterable[Step]) -> None:
+        for step in self._record(steps):
+            self.residual.apply(step)

@@ -1,0 +1,21 @@
+"""Clausal fixing: if all literals of a clause lie in one orbit, then any one of them may be the true one."""
+
+from collections.abc import Iterator
+
+from satsym.prune.orbit import Orbit
+from satsym.prune.protocol import Context, Offer
+from satsym.prune.rules.cut import cuts_as_lemmas
+from satsym.prune.step import Step, units
+
+
+def orbit(context: Context, given: Orbit) -> Iterator[Offer]:
+    residual, literal = context.residual, given.literal
+
+    def steps(number: int) -> Iterator[Step]:
+        # Each other literal of the clause implies the base point by a cut, and one of them is true.
+        clause = residual.formula[number]
+        yield cuts_as_lemmas(given, given.members(clause[clause != literal]))
+        yield Step("clausal", units(literal))
+
+    if (number := residual.trail.clause_within(literal, given.labels)) >= 0:
+        yield Offer(steps(number), residual.gain_of(literal))

@@ -1,0 +1,158 @@
+"""Orbitopal fixing (Anders, Codel and Heule), for a matrix of literals whose rows can be permuted in every way.
+
+If at most k entries of a column can be true, the rows can be arranged so that these are among the first k. So all later
+entries of that column are false. The later rows can still be permuted among themselves, and the next column is treated
+in the same way on those. Pigeons and holes are such a matrix, and so are vertices and colours.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from satsym.arrays import Ints, ints
+from satsym.budget import price
+from satsym.groups.permutation import Permutation, images
+from satsym.prune.protocol import Context, Offer, Rows
+from satsym.prune.rules.at_most_one import can_be_at_most_one
+from satsym.prune.rules.clique import large_clique
+from satsym.prune.rules.cut import cuts
+from satsym.prune.step import Step, Witness, units
+
+_LARGEST_CAPACITY = 8
+_MISSES = 12
+"""How many useless columns in a row end the search for more."""
+
+
+def rows(context: Context, given: Rows) -> Iterator[Offer]:
+    with context.residual.probe() as probe:
+        offer = Offer(list(_Orbitope(context, given).steps()), probe.gain)
+    yield offer
+
+
+class _Orbitope:
+    """Fixes one column after another on the trail, so it must be used inside a probe."""
+
+    def __init__(self, context: Context, given: Rows) -> None:
+        self.residual, self.trail = context.residual, context.residual.trail
+        self.rules, self.budget = context.rules, context.budget
+        self.literals, self.group = given
+        self.row = 0
+        """The rows from here on have not been used yet."""
+        self.checked = 0
+        """How much of the trail `interchangeable` has seen."""
+        self.exchanges = lru_cache(maxsize=1)(self.group.exchanges)
+
+    def steps(self) -> Iterator[Step]:
+        if not self.interchangeable():
+            return
+        misses = 0
+        for points in self.columns():
+            done = self.trail.conflict or self.row >= self.group.degree - 1 or misses == _MISSES
+            if done or not self.budget:
+                return
+            steps = self.fix(points[self.row :])
+            misses = 0 if steps else misses + 1
+            yield from steps
+            if steps and not self.trail.conflict and not self.interchangeable():
+                return
+
+    def interchangeable(self) -> bool:
+        """Whether the unused rows can still be permuted: their swaps must map true literals to true ones.
+
+        The group was found before anything on the trail was set, and another group's units need not respect it.
+        """
+        new, self.checked = self.trail.since(self.checked), self.trail.size
+        points = np.minimum(self.literals.searchsorted(new), len(self.literals) - 1)
+        mapped = images(self.group.swaps[self.row :], points[self.literals[points] == new])
+        return bool((self.residual.values[self.literals[mapped]] > 0).all())
+
+    def columns(self) -> Ints:
+        """The unset columns, each as its points: first a clique of conflicting ones, then the others."""
+        columns = self.group.rows().T
+        heads = self.literals[columns[:, 0]]
+        unset = np.flatnonzero(self.residual.values[heads] == 0)
+        columns = columns[unset[np.argsort(-self.residual.pressure[heads[unset] ^ 1], kind="stable")]]
+        clique = self.clique(columns) if "clique" in self.rules and self.group.degree > 2 else []
+        return np.concatenate((columns[clique], np.delete(columns, clique, axis=0)))
+
+    def clique(self, columns: Ints) -> list[int]:
+        """Columns that each need a true entry, and of which no two can have it in the same row.
+
+        Fixing such a column decides it, and leaves the next one no choice but a row of its own.
+        """
+        budget = self.budget.share(0.5)
+        label = np.full(self.residual.formula.points, -1, np.int32)
+        label[self.literals[columns]] = np.arange(len(columns))[:, None]
+        heads = self.literals[columns[:, 0]].tolist()
+        needed = [c for c, head in enumerate(heads) if self.trail.clause_within(head, label) >= 0]
+        # The matrix of conflicts is quadratic, and is passed over several times.
+        needed = needed[: int((budget.left / price(entries=8)) ** 0.5)]
+        label[:] = -1
+        label[self.literals[columns[needed, 0]] ^ 1] = np.arange(len(needed))
+        conflicts = np.zeros((len(needed), len(needed) + 1), np.bool_)
+        for i, c in enumerate(needed):
+            if not budget:
+                break
+            implied = self.residual.implied(heads[c])
+            conflicts[i, slice(None) if implied is None else label[implied]] = True
+        adjacent = conflicts[:, :-1] | conflicts[:, :-1].T
+        np.fill_diagonal(adjacent, False)
+        packed = np.packbits(adjacent, axis=1, bitorder="little")
+        neighbours = [int.from_bytes(row.tobytes(), "little") for row in packed]
+        return [needed[v] for v in sorted(large_clique(neighbours, self.group.degree + 1, budget))]
+
+    def capacity(self, column: Ints) -> int | None:
+        """How many of the column's entries can be true together, if propagation shows that to be few and not all."""
+        if "at-most-one" in self.rules and can_be_at_most_one(self.residual, column):
+            return 1
+        with self.residual.probe():
+            entries = column[: _LARGEST_CAPACITY + 1].tolist()
+            return next((k for k, literal in enumerate(entries) if not self.trail.assign(literal)), None)
+
+    def fix(self, points: Ints) -> list[Step]:
+        """Fix one column on the unused rows, and return the steps. There are none unless they decide all its entries.
+
+        Fixing uses up the column's first rows. If their entries stayed unset, lex-leader clauses would make more of
+        them.
+        """
+        column = self.literals[points]
+        if self.residual.values[column[0]] or not (capacity := self.capacity(column)):
+            return []
+        steps = [self.to_first_row(column)] if capacity == 1 else self.to_first_rows(points, capacity)
+        with self.residual.probe() as probe:
+            self.residual.apply(steps[-1])
+            steps.append(self.residual.set_pure_literals())
+            if not (self.trail.conflict or (self.residual.values[column[:capacity]] > 0).all()):
+                return []
+            probe.keep()
+        self.row += capacity
+        return steps
+
+    @cached_property
+    def sparse_swaps(self) -> list[Permutation]:
+        return [Permutation.of(swap).renamed(self.literals) for swap in self.group.swaps]
+
+    def to_first_row(self, column: Ints) -> Step:
+        """The units for one true entry, from the last row up. The witness moves a true entry to the row above."""
+
+        def witness(i: int) -> Witness:
+            return Witness(self.sparse_swaps[-1 - i], (column.item(-2 - i),))
+
+        return Step("orbitopal", units(column[:0:-1] ^ 1), witness)
+
+    def to_first_rows(self, points: Ints, capacity: int) -> list[Step]:
+        """The units for several true entries, after the cuts that prove them.
+
+        By the cuts, a true entry in a late row makes all the first ones true. It is then one too many.
+        """
+        row_of = {point: row for row, point in enumerate(points.tolist(), self.row)}
+
+        def swap(row: int, point: int) -> Ints:
+            return self.exchanges(row)[row_of[point] - row - 1]
+
+        sorting = [
+            cuts(self.literals, points[k], ints(points[capacity:]), partial(swap, self.row + k), lemma=True)
+            for k in range(capacity)
+        ]
+        return [*sorting, Step("orbitopal", units(self.literals[points[capacity:]] ^ 1))]
