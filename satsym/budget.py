@@ -26,7 +26,7 @@ _QUESTION = 4 * _CALL
 
 # What one stage may spend at effort 1.
 _BASE = 60e6
-_PER_LITERAL = 250
+_PER_LITERAL = 350
 
 _UNLIMITED = 2**60
 

@@ -30,4 +30,4 @@ class CrashError(SolverError):
 
 
 class LimitError(SolverError):
-    """A worker process was stopped by a limit that was set from outside, such as `ulimit -t`."""
+    """Work was stopped by a limit on time, such as `ulimit -t`. The message says which."""

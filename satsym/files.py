@@ -1,20 +1,26 @@
 """Output files: they appear whole or not at all, and are compressed as their names say."""
 
 import io
+import math
 import os
 import re
+import select
+import selectors
 import stat
+import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, BinaryIO
 
 from satsym.compression import compression_of_name
-from satsym.errors import UsageError
+from satsym.errors import LimitError, UsageError
 
 Path = str | os.PathLike[str]
 
 _BUFFER = 1 << 16
 _MOST_LINKS = 40
+_LONGEST_WAIT = 2e6
+"""The system takes no longer timeout, in seconds."""
 
 
 @contextmanager
@@ -29,11 +35,22 @@ def blaming(path: Path) -> Iterator[None]:
 class _NamedFile(io.FileIO):
     """Writes to a descriptor that someone else closes."""
 
-    def __init__(self, descriptor: int, shown: Path) -> None:
-        self._shown = shown
+    def __init__(self, descriptor: int, shown: Path, deadline: float) -> None:
         super().__init__(descriptor, "w", closefd=False)
+        self._shown, self._deadline = shown, math.inf if self.seekable() else deadline
+        self.abandoned = False
+        """After a failure, what is still buffered is dropped. Writing it to a full pipe could wait for ever."""
 
     def write(self, data: Any, /) -> int:
+        if self.abandoned:
+            return len(data)
+        if self._deadline < math.inf:
+            with selectors.DefaultSelector() as selector:
+                selector.register(self, selectors.EVENT_WRITE)
+                if not selector.select(min(max(self._deadline - time.monotonic(), 0), _LONGEST_WAIT)):
+                    raise LimitError("time limit reached")
+            # A pipe that is ready takes this much without blocking.
+            data = data[: select.PIPE_BUF]
         with blaming(self._shown):
             return super().write(data)
 
@@ -57,17 +74,22 @@ class _Packing(io.RawIOBase):
 
 
 @contextmanager
-def atomic_output(path: Path) -> Iterator[BinaryIO]:
+def atomic_output(path: Path, deadline: float = math.inf) -> Iterator[BinaryIO]:
     """A stream that replaces `path` when the block succeeds, and leaves no trace when it does not.
 
-    A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced, and is written in place.
+    A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced, and is written in place. Waiting for
+    its reader ends with a `LimitError` at the `deadline`, on the clock of `time.monotonic`.
     """
-    with _destination(path) as descriptor, io.BufferedWriter(_NamedFile(descriptor, path), _BUFFER) as stream:
+    with ExitStack() as stack:
+        file = _NamedFile(stack.enter_context(_destination(path)), path, deadline)
+        stream: BinaryIO = stack.enter_context(io.BufferedWriter(file, _BUFFER))
         if compression := compression_of_name(os.fspath(path)):
-            with io.BufferedWriter(_Packing(compression.writer(stream), stream), _BUFFER) as packed:
-                yield packed
-        else:
+            stream = stack.enter_context(io.BufferedWriter(_Packing(compression.writer(stream), stream), _BUFFER))
+        try:
             yield stream
+        except BaseException:
+            file.abandoned = True
+            raise
 
 
 def _destination(path: Path) -> AbstractContextManager[int]:

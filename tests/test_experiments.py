@@ -286,3 +286,9 @@ def test_plots_show_time_outs_on_a_line_that_the_legend_explains():
     assert [text.get_text().strip() for text in legend.get_texts()] == ["p", "time limit, 3 s", "no answer"]
     low, high = axes.get_ylim()
     assert [tick for tick in axes.get_yticks() if low < tick < high] == pytest.approx([0.2, 0.5, 1, 2])
+
+
+def test_a_piped_formula_is_read_once(command, tmp_path):
+    for strategy in ("none", "auto"):
+        command("bench", "/dev/stdin", "-o", "out", "--strategy", strategy, input="p cnf 1 1\n1 0\n")
+    assert [result for *_, result in results_in(tmp_path / "out")] == ["SAT", "SAT"]

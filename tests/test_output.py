@@ -53,7 +53,7 @@ def test_a_comment_from_python_cannot_become_a_clause(tmp_path):
         ("c assume -2 0\n", [2]),
         ("c t pmc\nc p show 1 0\nc p optshow 1 2 0\nc MUST MULTIPLY BY 8 0\n", [1, 2]),
         ("c t pwmc\nc p show 1 0\nc p weight -3 0.5 0\n", [1, 3]),
-        ("c assume 1 pigeon to a hole\nc the mc of c t mc\n", []),
+        ("c assume 1 pigeon to a hole\nc the mc of c t mc\nc weights 0.5 were used\nc assume 99999999999\n", []),
     ],
 )
 def test_comments_that_freeze(lines, frozen, command):
@@ -74,6 +74,7 @@ def test_comments_that_freeze(lines, frozen, command):
         "c t wmc\nc p show 1 0\n",
         "c p weight 1 0.9 0\n",
         "c MUST MULTIPLY BY 8\n",
+        "c ind 1 0\nc weights 0.3 0.7 0.2 0.8 0.5 0.5\n",
     ],
 )
 def test_a_count_of_all_models_passes_through(lines, command):

@@ -1,11 +1,13 @@
 """satsym among threads, signals, limits and closed streams."""
 
+import fcntl
 import gzip
 import os
 import shlex
 import signal
 import subprocess
 import sys
+import termios
 import textwrap
 
 import pytest
@@ -132,8 +134,11 @@ def test_a_cpu_limit_gives_unknown(limit, flags, hard):
 
 
 @pytest.mark.parametrize("limit", ["-S -t 1", "-t 1"])
-def test_a_cpu_limit_ends_other_commands_with_its_name(limit, tmp_path):
-    done = shell(f"ulimit {limit}; satsym gen pigeonhole 400 -o f.cnf", tmp_path)
+@pytest.mark.parametrize(
+    "line", ["satsym gen pigeonhole 400 -o f.cnf", "satsym gen ramsey 3 12 12 | satsym enumerate -"]
+)
+def test_a_cpu_limit_ends_other_commands_with_its_name(limit, line, tmp_path):
+    done = shell(f"ulimit -c 0; ulimit {limit}; {line}", tmp_path)
     assert (done.returncode, done.stderr) == (128 + signal.SIGXCPU, "satsym: CPU time limit reached\n")
     assert not os.listdir(tmp_path)
 
@@ -145,6 +150,18 @@ def test_sigalrm_gives_unknown(kill, hard):
         output, errors = running.communicate(timeout=30)
     assert (running.returncode, errors, output.splitlines()[-1]) == (0, "", "s UNKNOWN")
     assert "SIGALRM" in output and os.listdir(hard.parent) == [hard.name]
+
+
+@pytest.mark.parametrize("flags", [["--time-limit", 1], []])
+def test_a_proof_that_nobody_reads_holds_up_neither_the_time_limit_nor_a_signal(flags, hard):
+    os.mkfifo(pipe := hard.parent / "pipe")
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    with started("run", hard, "--strategy", "none", "--proof", pipe, *flags) as (running, _):
+        if not flags:
+            until(lambda: int.from_bytes(fcntl.ioctl(reader, termios.FIONREAD, bytes(4)), sys.byteorder) > 40_000)
+            running.terminate()
+        assert running.communicate(timeout=30)[0].endswith("s UNKNOWN\n")
+    os.close(reader)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has nameless files")

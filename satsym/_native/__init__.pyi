@@ -66,12 +66,16 @@ def flip_equations(formula: _Formula, groups: _Ints, unknowns: _Ints, /) -> tupl
 def rehash(formula: _Formula, colours: NDArray[np.uint64], /) -> NDArray[np.uint64]:
     """Each literal's colour, refined by those of its clauses and of its negation."""
 
+def first_equal(colours: NDArray[np.uint64], /) -> _Ints:
+    """For each entry, the index of the first one that equals it. The entries must be hashes."""
+
 def count_literals(formula: _Formula, /) -> _Ints: ...
 def count_in_clauses(formula: _Formula, flags: NDArray[np.bool_], /) -> _Ints: ...
 
 class Occurrences:
     def __init__(self, formula: _Formula, /) -> None: ...
-    def of(self, literal: int, /) -> _Ints: ...
+    def of(self, literal: int, /) -> list[int]:
+        """The numbers of the clauses that hold the literal."""
 
 class Propagator:
     conflict: bool
@@ -117,8 +121,17 @@ class Partition:
     def cell(self, vertex: int, /) -> _Ints: ...
     def smallest(self) -> int:
         """A vertex in a smallest cell that is no singleton, or -1."""
-    def match(self, points: _Ints, images: _Ints, ticks: int, /) -> tuple[_Ints, _Ints] | None:
-        """Support and images of a likely symmetry that has the given images and moves little else."""
+    def match(self, points: _Ints, images: _Ints, ticks: int, thorough: bool, /) -> tuple[_Ints, _Ints] | None:
+        """Support and images of a likely symmetry that has the given images and moves little else.
+
+        Unless `thorough`, it stops as soon as the literals that are known to move have images.
+        """
+
+def walk_orbits(corners: _Ints, starts: _Offsets, targets: _Ints, ranks: _Ints, /) -> _Ints:
+    """One point of each variable that can be reached from the corners, where edges of lower rank are taken first.
+
+    The edges of point p are ``starts[p]:starts[p + 1]`` in `targets` and `ranks`.
+    """
 
 class Orbits:
     def __init__(self, size: int, /) -> None: ...

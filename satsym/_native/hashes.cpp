@@ -30,4 +30,21 @@ static Out<uint64_t> rehash(nb::handle formula, In<uint64_t> colours) {
     return to_numpy(std::move(next));
 }
 
-void bind_hashes(nb::module_ &m) { m.def("rehash", &rehash); }
+static Out<int32_t> first_equal(In<uint64_t> colours) {
+    std::vector<int32_t> first(colours.size());
+    {
+        Unlocked unlocked;
+        ClauseTable table(colours.size());
+        table.for_each(colours.size(), [&](int64_t i) { return colours(i); }, [&](int32_t i, uint64_t h) {
+            first[i] = table.find(h, [&](int32_t j) { return colours(j) == h; }, i);
+            return true;
+        });
+        ticks += 4 * colours.size();
+    }
+    return to_numpy(std::move(first));
+}
+
+void bind_hashes(nb::module_ &m) {
+    m.def("rehash", &rehash);
+    m.def("first_equal", &first_equal);
+}

@@ -1,4 +1,6 @@
 // Where literals occur.
+#include <nanobind/stl/vector.h>
+
 #include "arrays.hpp"
 
 static Out<int32_t> count_literals(nb::handle formula) {
@@ -23,6 +25,6 @@ void bind_occurrences(nb::module_ &m) {
     nb::class_<Lists>(m, "Occurrences")
         .def("__init__", [](Lists *self, nb::handle formula) { (new (self) Lists)->fill_with_occurrences(Clauses(formula)); })
         .def("of", [](Lists &self, int32_t literal) {
-            return to_numpy(std::vector<int32_t>(self[literal].begin(), self[literal].end()));
+            return std::vector<int32_t>(self[literal].begin(), self[literal].end());
         });
 }

@@ -14,6 +14,7 @@ class Partition {
     std::vector<std::pair<int32_t, int32_t>> shared;  // (clause, its part), unless no other clause has its colour
     std::vector<int32_t> part;                        // the vertices that are being worked on
     std::vector<size_t> levels;
+    bool lagging = false;        // whether `right` has missed individualisations, which are cheaper to copy
     std::vector<int32_t> moved;  // the vertices whose cell differs between the copies
     std::vector<bool> is_moved;
 
@@ -85,12 +86,18 @@ class Partition {
 
     void undo(size_t mark) { left.undo(mark), right.undo(mark); }
 
+    void catch_up() {
+        if (lagging) right.follow(left, part);
+        lagging = false;
+    }
+
     // Sends a to b, if refinement finds nothing against it.
     bool pair(int32_t a, int32_t b) {
         if (left.cell[a] != right.cell[b]) return false;
         size_t mark = left.splits.size();
-        left.individualise(a);
-        if (!right.individualise(b, &left) || left.splits.size() != right.splits.size() ||
+        bool alike = left.separate(a) == right.separate(b);
+        while (alike && !(left.is_stable() && right.is_stable())) alike = left.round() == right.round();
+        if (!alike || left.splits.size() != right.splits.size() ||
             !std::equal(left.splits.begin() + mark, left.splits.end(), right.splits.begin() + mark))
             return undo(mark), false;
         for (size_t k = mark; k < left.splits.size(); k++) {
@@ -117,12 +124,17 @@ class Partition {
         return std::any_of(images.begin(), images.end(), [&](int32_t w) { return ticks < limit && pair(v, w); });
     }
 
-    // Pairs vertices off until every one that has moved is alone, fixing as many others as it can.
-    bool extend(int64_t limit) {
-        for (auto next = part.begin(); ticks < limit;) {
+    // Pairs vertices off, fixing as many as it can, until every one that has moved is alone. The others are then taken
+    // to be fixed. If `thorough`, it goes on until they are alone too.
+    bool extend(int64_t limit, bool thorough) {
+        auto is_open = [&](int32_t v) { return !left.alone(v); };
+        for (auto next = part.begin(), unsettled = next; ticks < limit;) {
             ticks += moved.size() / 2;
-            auto open = std::find_if(moved.begin(), moved.end(), [&](int32_t v) { return !left.alone(v); });
-            if (open == moved.end()) return true;
+            auto open = std::find_if(moved.begin(), moved.end(), is_open);
+            if (open == moved.end()) {
+                if (!thorough || (unsettled = std::find_if(unsettled, part.end(), is_open)) == part.end()) return true;
+                open = unsettled;
+            }
             int32_t v = *open;
             if (close_a_cycle(limit)) continue;
             bool fixed = false;
@@ -153,10 +165,12 @@ public:
     void individualise(int32_t v) {
         Unlocked unlocked;
         levels.push_back(left.splits.size());
-        left.individualise(v), right.individualise(v);
+        left.separate(v), left.refine();
+        lagging = true;
     }
 
     void backtrack(size_t level) {
+        catch_up();
         if (level < levels.size()) undo(levels[level]), levels.resize(level);
     }
 
@@ -193,15 +207,17 @@ public:
         return nb::make_tuple(to_numpy(std::move(colours)), to_numpy(std::move(tails)), to_numpy(std::move(heads)));
     }
 
-    std::optional<std::pair<Out<int32_t>, Out<int32_t>>> match(In<int32_t> points, In<int32_t> images, int64_t allowance) {
+    std::optional<std::pair<Out<int32_t>, Out<int32_t>>> match(In<int32_t> points, In<int32_t> images,
+                                                               int64_t allowance, bool thorough) {
         std::vector<int32_t> support, image;
         bool found = true;
         {
             Unlocked unlocked;
+            catch_up();
             size_t mark = left.splits.size();
             int64_t limit = ticks + allowance;
             for (size_t i = 0; found && i < points.size(); i++) found = pair(points(i), images(i));
-            found = found && extend(limit);
+            found = found && extend(limit, thorough);
             support.swap(moved);
             std::sort(support.begin(), support.end());
             for (int32_t v : support) image.push_back(right.order[left.cell[v]]), is_moved[v] = false;

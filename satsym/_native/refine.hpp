@@ -49,7 +49,7 @@ class Colouring {
     };
     Graph *graph;
     Large<Vertex> state;
-    std::vector<int32_t> position, gathered, pending, dirty, hit, touched;
+    std::vector<int32_t> position, gathered, pending, hit, touched;
     std::vector<std::pair<uint64_t, int32_t>> sorted;
     size_t touches = 0;
 
@@ -66,26 +66,24 @@ class Colouring {
     void spread() {
         int32_t visit = graph->next_visit(), *arena = graph->arena.data();
         int64_t steps = 0;
-        dirty.clear();
-        for (int32_t v : pending) {
+        for (size_t i = 0; i < pending.size(); i++) {
+            if (i + 4 < pending.size())
+                for (int32_t at : graph->occurrences[pending[i + 4]]) prefetch(arena + at);
+            int32_t v = pending[i];
             uint64_t colour = state[v].colour;
             touch(v ^ 1, mix(colour));
             for (int32_t u : graph->partners[v]) touch(u, colour);
-            Span<int32_t> clauses = graph->occurrences[v];
-            dirty.insert(dirty.end(), clauses.begin(), clauses.end());
-            steps += 4 + graph->partners[v].size() / 2;
+            for (int32_t at : graph->occurrences[v]) {
+                if (arena[at + Graph::VISITED] == visit) continue;
+                arena[at + Graph::VISITED] = visit;
+                uint64_t hash = clause_colour(at);
+                for (int32_t u : graph->members(at)) touch(u, hash);
+                steps += graph->members(at).size();
+            }
+            steps += 8 + graph->partners[v].size() + graph->occurrences[v].size();
         }
         pending.clear();
-        for (size_t i = 0; i < dirty.size(); i++) {
-            if (i + 16 < dirty.size()) prefetch(arena + dirty[i + 16]);
-            int32_t at = dirty[i];
-            if (arena[at + Graph::VISITED] == visit) continue;
-            arena[at + Graph::VISITED] = visit;
-            uint64_t hash = clause_colour(at);
-            for (int32_t v : graph->members(at)) touch(v, hash);
-            steps += graph->members(at).size() / 2;
-        }
-        ticks += steps + dirty.size();
+        ticks += steps;
     }
 
     // Touched vertices gather at the end of their cell, so that a split costs only their number.
@@ -103,7 +101,7 @@ class Colouring {
             order[position[v]] = other, position[other] = position[v];
             order[at] = v, position[v] = at;
         }
-        ticks += 2 * touches + 8 * hit.size();
+        ticks += 3 * touches + 12 * hit.size();
         touches = 0;
         return trace;
     }
@@ -137,24 +135,18 @@ class Colouring {
         return trace;
     }
 
-    // Splits the touched cells, and goes on until nothing splits. Gives up at the first round that differs from the
-    // model's.
-    bool refine(const Colouring *model) {
-        for (traces.clear();; spread()) {
-            uint64_t trace = gather();
-            std::sort(hit.begin(), hit.end());
-            for (int32_t c : hit) trace += split(c);
-            hit.clear();
-            bool differs = model && (traces.size() == model->traces.size() || model->traces[traces.size()] != trace);
-            traces.push_back(trace);
-            if (differs || pending.empty()) return pending.clear(), !differs;
-        }
+    // Splits the touched cells, and returns a hash of all that happened.
+    uint64_t split_touched() {
+        uint64_t trace = gather();
+        std::sort(hit.begin(), hit.end());
+        for (int32_t c : hit) trace += split(c);
+        hit.clear();
+        return trace;
     }
 
 public:
     std::vector<int32_t> order, cell, size;
     std::vector<std::pair<int32_t, int32_t>> splits;  // (new cell, the cell that it left)
-    std::vector<uint64_t> traces;                     // a hash of each round of the last refinement
 
     void start(Graph &on, const std::vector<uint64_t> &colours) {
         graph = &on;
@@ -164,12 +156,11 @@ public:
         state.resize(n), touched.resize(n + 1);
         for (int32_t v = 0; v < n; v++) order[v] = position[v] = v, name(v, 0), touch(v, colours[v]);
         size[0] = n;
-        gather(), hit.clear(), split(0);
+        split_touched();
         // Nothing is known to be even yet, so no piece may be left out.
         pending = order;
-        spread();
-        refine(nullptr);
-        splits = {}, dirty = {}, sorted = {};
+        refine();
+        splits = {}, sorted = {};
     }
 
     bool alone(int32_t v) const { return size[cell[v]] == 1; }
@@ -180,13 +171,28 @@ public:
         return mix(sum);
     }
 
-    // Gives v a cell of its own and refines. Returns false if that went otherwise than it last did in the model.
-    bool individualise(int32_t v, const Colouring *model = nullptr) {
-        touch(v, 1);
-        return refine(model);
+    // Refinement is `separate` and then `round` until `is_stable`. Both return a hash of what they did, so two copies
+    // can be refined in step, and given up as soon as they differ.
+    uint64_t separate(int32_t v) { return touch(v, 1), split_touched(); }
+    uint64_t round() { return spread(), split_touched(); }
+    bool is_stable() const { return pending.empty(); }
+
+    void refine() {
+        while (!is_stable()) round();
+    }
+
+    // Becomes a copy of the other colouring, from which it differs only on these vertices.
+    void follow(const Colouring &other, const std::vector<int32_t> &vertices) {
+        for (int32_t v : vertices) {
+            int32_t at = position[v] = other.position[v];
+            order[at] = v, size[at] = other.size[at], name(v, other.cell[v]);
+        }
+        splits = other.splits;
+        ticks += 2 * vertices.size();
     }
 
     void undo(size_t mark) {
+        pending.clear();
         for (; splits.size() > mark; splits.pop_back()) {
             auto [c, parent] = splits.back();
             for (int32_t i = c; i < c + size[c]; i++) name(order[i], parent);

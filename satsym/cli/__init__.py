@@ -12,7 +12,7 @@ from satsym.cli.arguments import Parser
 from satsym.cli.progress import say
 from satsym.cli.signals import reason_and_code, stopping_on_signals
 from satsym.cli.streams import abandon, open_closed_streams
-from satsym.errors import InputError, InputWarning, SolverError, UsageError
+from satsym.errors import LIMIT_SIGNALS, InputError, InputWarning, LimitError, SolverError, UsageError
 
 _COMMANDS = {
     "run": "run",
@@ -39,6 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         reason, code = reason_and_code(stop)
         say(f"satsym: {reason}")
         return code
+    except LimitError as error:
+        say(f"satsym: {error}")
+        return next((128 + number for number, reason in LIMIT_SIGNALS.items() if reason == str(error)), 1)
     except (InputError, SolverError, UsageError) as error:
         say(f"satsym: error: {error}")
     except MemoryError:

@@ -12,23 +12,15 @@ import numpy as np
 
 from satsym import _native
 from satsym.arrays import Flags, Hashes, Ints, classes, ints
-from satsym.budget import count
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation
-
-_SORTING = 32
-"""Sorting and searching an array cost as much as this many passes over it."""
 
 
 def _shared(colours: Hashes) -> tuple[Flags, int]:
     """Which colours occur more than once, and how many colours there are."""
-    count(calls=10, entries=_SORTING * len(colours))
-    ordered = np.sort(colours)
-    again = ordered[1:][ordered[1:] == ordered[:-1]]
-    repeated = np.concatenate((again[:1], again[1:][again[1:] != again[:-1]]))
-    if not len(repeated):
-        return np.zeros(len(colours), np.bool_), len(colours)
-    return repeated.take(repeated.searchsorted(colours), mode="clip") == colours, len(colours) - len(again)
+    first = _native.first_equal(colours)
+    sizes = np.bincount(first)
+    return sizes[first] > 1, int(np.count_nonzero(sizes))
 
 
 def hashed_colours(formula: Formula, frozen: Flags) -> tuple[Hashes, Flags]:

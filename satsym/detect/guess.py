@@ -22,6 +22,9 @@ from satsym.groups.permutation import Permutation
 _LONG_RUN = 4
 _FAILURES = 4
 """How many wrong guesses at one base point end the guessing there."""
+_DOUBTS, _DESCENTS = 0.15, 6
+"""Wrong guesses may use this share of the budget, so that some is left for a search. After that, one wrong guess
+ends the guessing at a base point, and a guess is given up when it has taken as long as this many descents."""
 
 
 @dataclass
@@ -45,12 +48,22 @@ class _Guess:
         self.partition.focus(part)
         self.orbits, self.budget = orbits, budget
         self.found = Found()
+        self.descent = 0
+        """The ticks that going down took."""
+        self.doubts = Budget(_DOUBTS * budget.left)
+        """For wrong guesses alone: the work of a right one is given back."""
+        self.thorough = False
+        """Set once a quick match proves wrong. In a geometry, moving two points splits no cell of the others, though
+        most of them have to move too."""
         self.base: list[int] = []
         self.run_starts: list[int] = []
         """For each level, the first one of the nested cells that it belongs to."""
 
     def run(self) -> Found:
+        start = _native.clock()
         self.descend()
+        self.descent = _native.clock() - start
+        self.doubts.extend(self.descent)
         level = len(self.base)
         while level and self.budget:
             level = self.symmetric_run(level) if self.ends_a_run(level) else self.single(level - 1)
@@ -81,9 +94,14 @@ class _Guess:
 
     def match(self, points: list[int], images: list[int]) -> Permutation | None:
         """A verified symmetry that sends the points to the images and fixes the base points above, if one is found."""
-        matched = self.partition.match(ints(points), ints(images), self.budget.left)
-        if matched and self.graph.is_symmetry(g := Permutation(*matched)):
-            return g
+        start, ticks = _native.clock(), min(self.budget.left, self.doubts.left + _DESCENTS * self.descent)
+        while matched := self.partition.match(ints(points), ints(images), ticks, self.thorough):
+            if self.graph.is_symmetry(g := Permutation(*matched)):
+                self.doubts.extend(_native.clock() - start)
+                return g
+            if self.thorough:
+                break
+            self.thorough = True
         return None
 
     def keep(self, g: Permutation) -> None:
@@ -123,7 +141,7 @@ class _Guess:
             unseen = least != least[0]
             for index in failed:
                 unseen &= least != least[index]
-            if not unseen.any() or len(failed) == _FAILURES or not self.budget:
+            if not unseen.any() or len(failed) >= (_FAILURES if self.doubts else 1) or not self.budget:
                 break
             index = int(np.argmax(unseen))
             if g := self.match([point], [targets[index]]):

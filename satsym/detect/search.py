@@ -23,8 +23,8 @@ NAUTY_VERTICES = 512
 
 _PASSES = 8
 """How often `_literal_graph` goes over the pairs of literals."""
-_BLISS_NODE = 0.25
-"""A node of bliss's search tree costs about as much as this share of a pass over the graph."""
+_CACHED, _UNCACHED_PASSES = 50_000, 4
+"""A node of bliss's search tree costs about one pass over the graph, or this many if it is too large for the cache."""
 
 _Report = Callable[[NDArray[Any]], None]
 
@@ -135,7 +135,7 @@ def _bliss(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
     import pybliss
 
     def should_stop() -> bool:
-        count(entries=_BLISS_NODE * size)
+        count(entries=size if size < _CACHED else _UNCACHED_PASSES * size)
         return not budget
 
     count(items=2 * size)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ def files_in(paths: Iterable[Path]) -> list[Instance]:
             raise InputError(f"{path}: no formula in it: no file ends in {', '.join(_SUFFIXES)}, packed or not")
         prefix = Path(os.path.abspath(path)).name if len(paths) > 1 else ""
         named = [(Path(prefix, f.relative_to(path)), f) for f in files] or [(Path(path.name), path)]
-        found += [Instance(printable(str(name)), file.read_bytes) for name, file in named]
+        # A pipe can be read only once.
+        found += [Instance(printable(str(n)), f.read_bytes if f.is_file() else cache(f.read_bytes)) for n, f in named]
     return found
 
 

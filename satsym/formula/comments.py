@@ -10,12 +10,13 @@ from satsym.formula.formula import MAX_VARIABLE
 
 _LISTS = re.compile(rb"^c[ \t]+(ind|p[ \t]+show|p[ \t]+optshow)([ \t]+[-+]?\d.*)", re.MULTILINE)
 # "c assume 3 workers" is prose, so this one counts only if nothing but numbers follows.
-_ASSUMED = re.compile(rb"^c[ \t]+(assume)((?:[ \t]+[-+]?\d+)++)[ \t]*$", re.MULTILINE)
+_ASSUMED = re.compile(rb"^c[ \t]+(assume)((?:[ \t]+[-+]?\d{1,8})++)[ \t]*$", re.MULTILINE)
 _WEIGHTED = re.compile(rb"^c[ \t]+p[ \t]+weight[ \t]+[-+]?(\d{1,9})\s", re.MULTILINE)
-_COUNTS_ALL = re.compile(rb"^c[ \t]+t[ \t]+w?mc\b", re.MULTILINE)
+# "c weights" gives every literal a weight, in order.
+_COUNTS_ALL = re.compile(rb"^c[ \t]+(t[ \t]+w?mc\b|weights(?=[ \t]+\d*\.\d[-+.\deE \t]*$))", re.MULTILINE)
 _COUNTS = re.compile(
     rb"^c[ \t]+(t[ \t]+[pwa]{0,2}mc|p[ \t]+(show|optshow|weight)|MUST MULTIPLY BY"
-    rb"|ind(?=[ \t]+[-+]?\d)|weights(?=[ \t]+\d*\.\d))\b",
+    rb"|ind(?=[ \t]+[-+]?\d))\b",
     re.MULTILINE,
 )
 

@@ -125,9 +125,12 @@ class Formula:
         return Formula(self.variables, *_native.normalise(self, values))
 
     def batches(self) -> Iterator[Offsets]:
-        """Slices of `starts`, few enough clauses at a time to convert in little memory."""
-        for first in range(0, len(self), _BATCH):
-            yield self.starts[first : first + _BATCH + 1]
+        """Slices of `starts`, with few enough literals at a time to convert in little memory."""
+        first = 0
+        while first < len(self):
+            starts = self.starts[first : first + _BATCH + 1]
+            yield (starts := starts[: max(int(starts.searchsorted(starts[0] + 4 * _BATCH)), 2)])
+            first += len(starts) - 1
 
     def lists(self) -> Iterator[list[int]]:
         """The clauses as lists of DIMACS literals."""

@@ -85,7 +85,8 @@ def images(generators: Ints, points: NDArray[Any]) -> Ints:
 
 def compose(g: Ints, h: Ints) -> Ints:
     """First h, then g."""
-    return images(g, h)
+    count(entries=len(h))
+    return g.take(h)
 
 
 def inverse(g: Ints) -> Ints:

@@ -5,7 +5,7 @@ weakens the pruning but cannot make it wrong.
 """
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count, islice, permutations
 from random import Random
 
 import numpy as np
@@ -15,6 +15,7 @@ from satsym.budget import Budget
 from satsym.groups.permutation import compose, identity, images, inverse, moved, without_repeats
 
 _SLOTS = 14
+_PAIRS = list(permutations(range(_SLOTS), 2))
 _MIXING_STEPS = 40
 _SHORTCUTS = 4
 """Random elements that join the generators as edges of a Schreier tree, to keep it shallow."""
@@ -32,7 +33,7 @@ def random_elements(generators: Ints, random: Random) -> Iterator[Ints]:
         slots = [compose(g, slot) if random.getrandbits(1) else slot for slot in slots]
     product = identity(size)
     for step in count():
-        i, j = random.sample(range(len(slots)), 2)
+        i, j = random.choice(_PAIRS)
         slots[i] = compose(slots[i], slots[j]) if random.random() < 0.5 else compose(slots[j], slots[i])
         product = compose(slots[i], product)
         if step >= _MIXING_STEPS:

@@ -27,8 +27,8 @@ from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.statistics import Stopwatch
 
-_ALL_ROUNDS = 3
-"""All rounds together may work for as long as this many stages of the first."""
+_ALL_ROUNDS = 2
+"""A round is the last one if less than one stage's allowance is left of this many."""
 _RECOVERY = 0.025
 """The share of a stage's allowance that may go to encodings which turn out to be none."""
 

@@ -33,12 +33,15 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
     _kept.append(solver)
     flush = _stream_proof(name, solver.solver, proof) if proof else None
     solver.solver.append_formula((numbering.formula if numbering else formula).lists())
+    # The solver has its own copy now, and is about to need the memory.
+    points = formula.points
+    del formula
     if not solver.solve():
         if flush:
             flush()
         return None
     model = from_dimacs(solver.get_model())
-    return assignment(formula.points, numbering.names[model[model < len(numbering.names)]] if numbering else model)
+    return assignment(points, numbering.names[model[model < len(numbering.names)]] if numbering else model)
 
 
 def find_optimum(name: str, hard: Formula, soft: Soft) -> Flags | None:

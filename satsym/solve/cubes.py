@@ -31,6 +31,8 @@ Cube = list[int]
 _Model = list[int] | None
 
 _TICKS_PER_CUBE = 1e6
+_LONGEST_CUBE = 300
+"""Where one branch is refuted at every step, splitting would otherwise walk through all variables for nothing."""
 
 
 @dataclass
@@ -65,7 +67,7 @@ def split(residual: Residual, order: Ints, tests: list[tuple[Ints, Minimality]],
     while cubes and len(cubes) + len(leaves) < wanted:
         with residual.probe():
             residual.assign(ints(cube := cubes.popleft()))
-            unset = order[residual.values[order] == 0]
+            unset = order[residual.values[order] == 0] if len(cube) < _LONGEST_CUBE else order[:0]
             leaves += [cube] * (not len(unset))
             for literal in (int(unset[0]) ^ 1, int(unset[0])) if len(unset) else ():
                 with residual.probe():

@@ -2,6 +2,7 @@
 
 import math
 import socket
+import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -129,7 +130,7 @@ def solve(
     with suppress(_NoRefutationError), ExitStack() as stack:
         proof, copy = None, None
         if proof_path is not None:
-            target = stack.enter_context(atomic_output(proof_path))
+            target = stack.enter_context(atomic_output(proof_path, time.monotonic() + (time_limit or math.inf)))
             near, far = map(stack.enter_context, socket.socketpair())
             proof = stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False))
             copy = near, ProofRelay(target, check_deletions=not STRAY_DELETIONS.isdisjoint(task.solvers))
@@ -216,8 +217,10 @@ def _solve(
         true = conquer(problem, pruning, solver, watch)
     else:
         with watch.stage("solve"):
-            formula = Formula.joined(as_cnf(problem, pruning.added))
-            true = find_optimum(solver, formula, problem.soft) if problem.soft else find_model(solver, formula, proof)
+            if problem.soft:
+                true = find_optimum(solver, Formula.joined(as_cnf(problem, pruning.added)), problem.soft)
+            else:
+                true = find_model(solver, Formula.joined(as_cnf(problem, pruning.added)), proof)
     watch.note("solve", f"{solver}, on the {'pruned' if pruned else 'plain'} formula")
     if true is None:
         if proof:

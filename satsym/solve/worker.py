@@ -81,7 +81,7 @@ class Worker:
         if -code in LIMIT_SIGNALS:
             return LimitError(LIMIT_SIGNALS[-code])
         how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-        hint = "; it may have run out of memory" if code == -signal.SIGKILL else ""
+        hint = "; it may have run out of memory" if -code in (signal.SIGKILL, signal.SIGABRT) else ""
         return CrashError(f"a worker process ended without an answer ({how}){hint}")
 
     def stop(self) -> None:

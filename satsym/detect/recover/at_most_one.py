@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from satsym import _native
-from satsym.arrays import Flags, classes, ints
-from satsym.budget import Budget
+from satsym.arrays import Flags, classes, distinct, ints
+from satsym.budget import Budget, count
 from satsym.detect.recover.block import Block
 from satsym.detect.recover.census import Census
 from satsym.formula.formula import Formula
@@ -19,6 +19,8 @@ from satsym.groups.permutation import Permutation, sparse_orbits
 
 _LEAST_INPUTS = 3
 _LONGEST_CHECK = 10**8
+_CALLS_PER_CHECK = 100
+"""The numpy calls that it takes to set one block up for its check."""
 
 
 def find_at_most_ones(census: Census, budget: Budget) -> Iterator[Block]:
@@ -47,13 +49,13 @@ def _candidates(formula: Formula, guess: Flags) -> Iterator[list[int]]:
     """Clauses connected by guessed variables. Those on the same inputs go together, as the bits of a code do."""
     if not guess.any():
         return
-    numbers = np.unique(formula.starts.searchsorted(np.flatnonzero(guess[formula.literals]), "right") - 1)
+    numbers = distinct(formula.starts.searchsorted(np.flatnonzero(guess[formula.literals]), "right") - 1)
     inner = formula.take(numbers)
     owners = ints(np.repeat(np.arange(len(inner)), inner.sizes))
     links = guess[inner.literals]
     edges = Permutation(owners[links], ints(len(inner) + (inner.literals[links] >> 1)))
     component = sparse_orbits([edges], len(inner) + inner.variables + 1)[: len(inner)]
-    incidence = np.unique(component[owners[~links]].astype(np.int64) << 32 | inner.literals[~links] >> 1)
+    incidence = distinct(component[owners[~links]].astype(np.int64) << 32 | inner.literals[~links] >> 1)
     inputs = np.bincount(incidence >> 32, minlength=len(inner))
     # The sum of the inputs' scrambled numbers names the set; a collision only makes a guess fail.
     name = np.zeros(len(inner), np.uint64)
@@ -67,13 +69,14 @@ def _candidates(formula: Formula, guess: Flags) -> Iterator[list[int]]:
 def _with_direct_pairs(census: Census, clauses: list[int], guess: Flags) -> Formula:
     """The clauses, and the binary ones between their inputs: the leaves of a tree need no auxiliary variable."""
     block = census.formula.take(ints(clauses))
-    boundary = np.unique(block.literals[~guess[block.literals]])
-    numbers, counts = np.unique(np.concatenate([census.index.of(x) for x in boundary.tolist()]), return_counts=True)
+    boundary = distinct(block.literals[~guess[block.literals]])
+    numbers, counts = np.unique(ints([c for x in boundary.tolist() for c in census.index.of(x)]), return_counts=True)
     direct = census.formula.take(numbers[counts == 2])
     return block + direct.select((direct.sizes == 2) & (direct.bounds == 1))
 
 
 def _verified(census: Census, clauses: list[int], guess: Flags) -> Block | None:
+    count(calls=_CALLS_PER_CHECK)
     whole = _with_direct_pairs(census, clauses, guess)
     variables, local = np.unique(whole.literals >> 1, return_inverse=True)
     block = Formula(len(variables), ints(2 * local + 2 + (whole.literals & 1)), whole.starts, whole.bounds)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from satsym.arrays import Flags, ints, offsets
+from satsym.arrays import Flags, distinct, ints, offsets
 from satsym.detect.recover.census import Census
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation, sparse_orbits
@@ -27,7 +27,7 @@ def join_chains(formula: Formula, auxiliary: Flags) -> Formula:
     resolved[links] = resolved[links + 1] = is_tree[tree[owner[links]]]
     target = np.where(is_tree[tree], tree, np.arange(len(formula)))
     kept = ~resolved[formula.literals]
-    targets, remaining = target[owners[kept]], np.unique(target)
+    targets, remaining = target[owners[kept]], distinct(target)
     literals = formula.literals[kept][np.argsort(targets, kind="stable")]
     sizes = np.bincount(targets, minlength=len(formula))[remaining]
     return Formula(formula.variables, literals, offsets(sizes), formula.bounds[remaining])

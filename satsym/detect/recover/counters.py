@@ -9,7 +9,6 @@ enforce the bound may be missing.
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
@@ -57,14 +56,19 @@ def _leaves(census: Census) -> list[tuple[int, int, int, int]]:
 
 class _Parser:
     def __init__(self, census: Census, budget: Budget) -> None:
-        formula, self.auxiliary, self.budget = census.formula, census.auxiliary, budget
-        self.clauses_of = cache(lambda literal: census.index.of(literal).tolist())
-        self.literals_of = cache(lambda c: formula[c].tolist() if formula.bounds[c] == 1 else [0] * 4)
+        formula, self.auxiliary, self.budget = census.formula, census.auxiliary.data, budget
+        self.clauses_of = census.index.of
+        # Single entries come out of a memoryview much faster than out of an array.
+        self.literals, self.starts, self.bounds = formula.literals.data, formula.starts.data, formula.bounds.data
         self.owner: dict[int, _Counter] = {}
         self.most_nodes = 2 * formula.variables
         self.claimed: set[int] = set()
         self.explained: set[int] = set()
         """Each clause that fits above the leaves earns budget, once. Other circuits rarely get so far."""
+
+    def literals_of(self, c: int) -> list[int]:
+        """A cardinality constraint is given as a long clause of no variable, which fits no counter."""
+        return self.literals[self.starts[c] : self.starts[c + 1]].tolist() if self.bounds[c] == 1 else [0] * 4
 
     def blocks(self, leaves: list[tuple[int, int, int, int]]) -> Iterator[Block]:
         for p, q, a, b in leaves:

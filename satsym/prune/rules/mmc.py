@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 
 _SHARE = 0.15
 _TICKS_PER_GENERATOR = 3e6
-"""The walk never ends by itself, so it gets a share of the stage's budget, and no more than this."""
+_LARGEST = 60_000
+"""The walk seldom ends by itself. It gets a share of the stage's budget, and at most these ticks for each generator.
+That budget grows with the formula, but the walk finds no more in a large one. So beyond this many literals its share
+shrinks."""
 _LEAST_TICKS_PER_LITERAL = 20
 """With less, setting the formula up for propagation would use most of the share."""
 _LONGEST_CLAUSE = 12
@@ -39,7 +42,8 @@ def leaders(context: Context, given: Leaders) -> Iterator[Offer]:
     formula = context.residual.formula
     # A part that is a small corner of the formula gets little.
     weight = min(1, len(given.literals) / (1 + context.residual.used))
-    budget = context.budget.share(_SHARE, weight * _TICKS_PER_GENERATOR * len(given.generators))
+    share = _SHARE * min(1, (_LARGEST / (1 + len(formula.literals))) ** 0.5)
+    budget = context.budget.share(share, weight * _TICKS_PER_GENERATOR * len(given.generators))
     if budget.left <= _LEAST_TICKS_PER_LITERAL * len(formula.literals):
         return
     trail = _native.Propagator(formula + clauses_of(given.steps, context.variables()))
