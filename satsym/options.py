@@ -38,7 +38,7 @@ RULES = {
     "cut": Rule("if one of several symmetric literals is true, let it be the first", ("orbit", "leaders")),
     "lex": Rule("no generator may make an assignment smaller", ("twins", "leaders"), certified=False, linear=True),
     "mmc": Rule(
-        "the minimal model check: forbid a few first values that some symmetry makes smaller",
+        "forbid the first values of an assignment if any symmetry makes them smaller; that test is called MMC",
         ("leaders",), certified=False, linear=True,
     ),
 }  # fmt: skip

@@ -8,11 +8,12 @@ A file counts as industrial if a directory on its path starts with "ind_", and a
 
 import argparse
 import io
+import tempfile
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from peers import BREAK, BREAK_WITH_PROOF, KISSAT, KISSAT_WITH_PROOF, PEERS, available, table
+from peers import BREAK, BREAK_WITH_PROOF, KISSAT, KISSAT_WITH_PROOF, PEERS, available, run, table
 
 from satsym.experiments.bench import Instance, files_in, run_benchmark
 from satsym.experiments.report import write_report
@@ -25,6 +26,7 @@ from satsym.formula.write import write_problem
 from satsym.options import RULES
 
 BEST = "best peer per file"
+QUICKEST = "satsuma-lex"
 
 
 def kind_of(file: str) -> str:
@@ -78,6 +80,30 @@ def print_differences(rows: list[Row], reference: str, other: str) -> None:
         ("solved by no peer", [f for f in ours if ours[f].solved and not theirs[f].solved]),
     ):
         table([title, reference, other], [[file, shown(ours[file]), shown(theirs[file])] for file in sorted(files)])
+
+
+def start_up_seconds() -> float:
+    """What `satsym break` takes on the empty formula."""
+    with tempfile.TemporaryDirectory() as folder:
+        (empty := Path(folder, "empty.cnf")).write_text("p cnf 0 0\n")
+        return run(BREAK.filled(empty, Path(folder, "out.cnf")), Path(folder), repeats=15).seconds
+
+
+def print_overheads(rows: list[Row]) -> None:
+    """Preprocessing beside that of the quickest peer."""
+    ours, theirs = ({row.file: row for row in rows if row.pipeline == name} for name in ("satsym", QUICKEST))
+    slow = [f for f in ours if ours[f].preprocess_seconds > 1.5 * theirs[f].preprocess_seconds + 0.5]
+    body = [
+        [f, *(f"{row.preprocess_seconds:.2f} s" for row in (ours[f], theirs[f])), "yes" if won else "no"]
+        for f in sorted(slow)
+        for won in [ours[f].solved and ours[f].par2 <= theirs[f].par2]
+    ]
+    table(["preprocessing over 1.5 times and half a second more", "satsym", QUICKEST, "won back"], body)
+    if industrial := [f for f in ours if kind_of(f) == "industrial"]:
+        mine, peers = (sum(own[f].preprocess_seconds for f in industrial) for own in (ours, theirs))
+        mine -= len(industrial) * (start_up := start_up_seconds())
+        print(f"Industrial preprocessing, less {start_up:.3f} s of start-up for each file: {mine:.2f} s,")
+        print(f"which is {mine / peers:.2f} of {QUICKEST}'s {peers:.2f} s.\n")
 
 
 def print_ablation(rows: list[Row]) -> None:
@@ -140,6 +166,8 @@ def main() -> int:
         print_scores(everything := with_best_peer(rows))
         if {"satsym", BEST} <= {row.pipeline for row in everything}:
             print_differences(everything, "satsym", BEST)
+        if {"satsym", QUICKEST} <= {row.pipeline for row in rows}:
+            print_overheads(rows)
     for sentence in (wrong := disagreements(rows)):
         print(f"WRONG ANSWER: {sentence}")
     return 1 if wrong else 0

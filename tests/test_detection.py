@@ -152,3 +152,24 @@ def test_an_order_too_long_for_json_keeps_its_logarithm():
     report = json.loads(json.dumps(satsym.Symmetries(10**5000, True, [], [], [], []).to_json()))
     assert (report["order"], report["log10_order"]) == (None, 5000)
     assert not satsym.find_symmetries(xors, effort=1e-3).complete
+
+
+def test_a_geometry_is_guessed_without_a_search(monkeypatch):
+    """Swapping two points of an affine space splits no cell, though it is no symmetry."""
+    monkeypatch.setattr(search, "_verified", None)
+    number = {point: v for v, point in enumerate(product(range(3), repeat=3), 1)}
+    lines = [t for t in combinations(number, 3) if all(sum(axis) % 3 == 0 for axis in zip(*t, strict=True))]
+    group = detect(*normal(shuffled([[number[p] for p in line] for line in lines], Random(0))), Budget(1e9))
+    assert (group.order, group.complete) == (27 * 26 * 24 * 18, True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cells_that_are_not_orbits(seed):
+    """Refinement cannot tell cycles of different lengths apart until a point of each has been chosen."""
+    random, clauses, order, top = Random(seed), [], 1, 0
+    lengths = [random.randint(3, 6) for _ in range(4)]
+    for i, length in enumerate(lengths):
+        clauses += [[top + k + 1, top + (k + 1) % length + 1] for k in range(length)]
+        order, top = order * 2 * length * lengths[: i + 1].count(length), top + length
+    group = detect(*normal(shuffled(clauses, random)), Budget(1e9))
+    assert (group.order, group.complete) == (order, True)

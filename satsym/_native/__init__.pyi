@@ -121,6 +121,8 @@ class Partition:
     def cell(self, vertex: int, /) -> _Ints: ...
     def smallest(self) -> int:
         """A vertex in a smallest cell that is no singleton, or -1."""
+    def tells_apart(self, a: int, b: int, /) -> bool:
+        """Whether refinement proves that no symmetry which fixes the individualised vertices maps a to b."""
     def match(self, points: _Ints, images: _Ints, ticks: int, thorough: bool, /) -> tuple[_Ints, _Ints] | None:
         """Support and images of a likely symmetry that has the given images and moves little else.
 

@@ -189,6 +189,16 @@ public:
         return best;
     }
 
+    bool tells_apart(int32_t a, int32_t b) {
+        Unlocked unlocked;
+        catch_up();
+        size_t mark = left.splits.size();
+        bool alike = pair(a, b);
+        for (int32_t v : moved) is_moved[v] = false;
+        moved.clear(), undo(mark);
+        return !alike;
+    }
+
     nb::tuple subgraph(In<int32_t> vertices) {
         std::vector<int32_t> number(graph.vertices, -1), tails, heads;
         std::vector<bool> wanted(graph.vertices);
@@ -239,6 +249,7 @@ void bind_partition(nb::module_ &m) {
         .def("backtrack", &Partition::backtrack)
         .def("cell", &Partition::cell)
         .def("smallest", &Partition::smallest)
+        .def("tells_apart", &Partition::tells_apart)
         .def("subgraph", &Partition::subgraph)
         .def("match", &Partition::match);
 }

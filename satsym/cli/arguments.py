@@ -73,9 +73,10 @@ def add_input(parser: Parser) -> None:
 def add_pruning(parser: Parser, proof_help: str) -> None:
     strategies = "; ".join(f"{name}: {text}" for name, text in STRATEGIES.items())
     parser.add_argument("--strategy", choices=STRATEGIES, default="auto", help=f"{strategies} (default auto)")
+    rules = "; ".join(f"{name} ({rule.text})" for name, rule in RULES.items())
     parser.add_argument(
         "--without", action="append", choices=RULES, default=[], metavar="RULE",
-        help=f"switch a rule off; may be repeated ({', '.join(RULES)})",
+        help=f"switch a rule off; may be repeated. The rules: {rules}",
     )  # fmt: skip
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="for preprocessing's random choices (default 0)"

@@ -135,22 +135,23 @@ class _Guess:
         point = self.base[level]
         cell = self.partition.cell(point)
         targets = self.targets(point, cell, level)
-        failed: list[int] = []
+        # A target that no symmetry was found for stands for its orbit under the generators so far. It leaves a doubt,
+        # unless refinement proves that there is no such symmetry.
+        missed, doubtful = list[int](), 0
         while True:
             least = self.orbits.least(targets)
-            unseen = least != least[0]
-            for index in failed:
-                unseen &= least != least[index]
-            if not unseen.any() or len(failed) >= (_FAILURES if self.doubts else 1) or not self.budget:
+            unseen = np.isin(least, least[[0, *missed]], invert=True) if missed else least != least[0]
+            if not unseen.any() or (doubtful >= _FAILURES if self.doubts else missed) or not self.budget:
                 break
             index = int(np.argmax(unseen))
             if g := self.match([point], [targets[index]]):
                 self.keep(g)
             else:
-                failed.append(index)
+                missed.append(index)
+                doubtful += not self.partition.tells_apart(point, targets[index])
         reached = int((least == least[0]).sum())
         self.found.order *= reached
-        self.found.complete &= reached == len(cell)
+        self.found.complete &= reached == len(cell) or not (doubtful or unseen.any())
         return level
 
     def targets(self, point: int, cell: Ints, level: int) -> Ints:

@@ -1,4 +1,4 @@
-"""MMC, the minimal model check: does some symmetry map a partial assignment to a lexicographically smaller one?
+"""MMC: does some symmetry map a partial assignment to a lexicographically smaller one?
 
 An image is smaller if it first differs at some literal x_i of the order, which is true and has a false image. So the
 question is a disjunction over i. Disjunct i asks for an element that sends each earlier literal to one of the same

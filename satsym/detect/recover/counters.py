@@ -1,12 +1,14 @@
 """Sequential counters (Sinz) and totalizers (Bailleux and Boufkhad), parsed from the leaves up.
 
-Both are trees of unary counters. Output t of a counter is implied when at least t of its inputs are true, by the
-clauses "left i and right j imply i + j". A goal clause has no such head, and forbids its sum. The parse is the
-proof: every clause must be of these forms, which hold whenever the bound does, and none that is needed to
-enforce the bound may be missing.
+Both are trees of unary counters. A counter's output for the threshold t is made true when at least t of the inputs
+below it are. For two children, that takes a clause "left reaches i and right reaches j imply the output for i + j" for
+each way to reach t. A goal clause is such a clause without the output, and so forbids its sum.
+
+The parse is the proof that a block means "at most k". Every clause must have one of these forms, so all of them hold
+when the inputs keep the bound and each output tells the truth. And no way to reach a threshold may lack its clause, so
+more than k true inputs always lead to a goal.
 """
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -17,9 +19,14 @@ from satsym.detect.recover.block import Block
 from satsym.detect.recover.census import Census
 
 _NONE = 2**62
+_GOAL = -1
+"""Stands for the output of a goal clause, which has none."""
 _EARNED = price(calls=3)
 """What a clause that fits a counter adds to the budget. A real counter so pays for its own parse."""
 _OTHER_TWO = np.array([[1, 2], [0, 2], [0, 1]])
+
+_Way = tuple[int, int]
+"""A threshold of the left child and one of the right."""
 
 
 @dataclass(eq=False)
@@ -35,13 +42,16 @@ class _Counter:
 
 
 def find_counters(census: Census, budget: Budget) -> Iterator[Block]:
-    """Counters for bounds above one. Only work that leads nowhere is charged."""
+    """The blocks that are counters for a bound above one. Only work that leads nowhere uses up the budget."""
     if leaves := _leaves(census):
         yield from _Parser(census, budget).blocks(leaves)
 
 
 def _leaves(census: Census) -> list[tuple[int, int, int, int]]:
-    """(p, q, a, b) where all that implies a is p or q, and all that implies b is p and q."""
+    """The counters of two inputs p and q, where a parse can start, each as (p, q, a, b).
+
+    The output a, for "at least one", is implied by p, by q and by nothing else. The output b is implied only by both.
+    """
     is_and = (census.auxiliary & (census.counts == 1))[census.triples]
     is_or = census.auxiliary & (census.counts == 2) & (census.binary == 2)
     rows, sides = np.nonzero(is_or[census.pairs])
@@ -71,6 +81,7 @@ class _Parser:
         return self.literals[self.starts[c] : self.starts[c + 1]].tolist() if self.bounds[c] == 1 else [0] * 4
 
     def blocks(self, leaves: list[tuple[int, int, int, int]]) -> Iterator[Block]:
+        """Climb from each leaf as far as the clauses fit, and yield the blocks that are whole counters."""
         for p, q, a, b in leaves:
             clauses = {*self.clauses_of(a), *self.clauses_of(b)}
             if not (self.claimed.isdisjoint(clauses) and self.budget):
@@ -95,12 +106,17 @@ class _Parser:
                 yield best
 
     def users(self, counter: _Counter) -> set[int]:
+        """The clauses that have one of the counter's outputs as a premise. An input may be used anywhere."""
         return {c for output in counter.outputs for c in self.clauses_of(output ^ 1)} if counter.children else set()
 
     def parents(self, counter: _Counter) -> list[_Counter]:
-        """Join the counter to its sibling. If that is not parsed yet, it will come here itself."""
+        """The counters that this one forms with a sibling: an input, or a counter that has been parsed.
+
+        A sibling that has not been parsed yet will find this counter when its own turn comes.
+        """
         users = self.users(counter)
-        longest = max((self.literals_of(c) for c in sorted(users)), key=len, default=[])
+        starts = self.starts
+        longest = self.literals_of(max(sorted(users), key=lambda c: starts[c + 1] - starts[c])) if users else []
         candidates = sorted({x ^ 1 for x in longest} - counter.outputs.keys()) if len(longest) <= 3 else []
         # Where an input has been fixed, the outputs are only copied.
         siblings = [_Counter(0, {})] if len(longest) == 2 else []
@@ -109,41 +125,54 @@ class _Parser:
         return [parent for parent in merged if parent]
 
     def merge(self, left: _Counter, right: _Counter, clauses: set[int]) -> _Counter | None:
-        sums: dict[int | None, set[tuple[int, int]]] = {}
-        pending, clauses = deque(clauses), set(clauses)
-        while pending:
-            i = j = 0
-            head = None
-            for x in self.literals_of(pending.popleft()):
-                if not i and x ^ 1 in left.outputs:
-                    i = left.outputs[x ^ 1]
-                elif not j and x ^ 1 in right.outputs:
-                    j = right.outputs[x ^ 1]
-                elif head is None and self.auxiliary[x]:
-                    head = x
-                else:
-                    return None
-            if not i + j:
-                return None
-            if head not in sums and head is not None:
-                pending.extend(new := set(self.clauses_of(head)) - clauses)
-                clauses |= new
-            sums.setdefault(head, set()).add((i, j))
-        parent = _Counter(left.size + right.size, {}, (left, right), clauses, left.nodes + right.nodes + 1)
-        goals = sums.pop(None, set())
-        parent.forbidden = min([left.forbidden, right.forbidden, *map(sum, goals)])
-        if parent.forbidden < _NONE and not _ways(left, right, parent.forbidden) <= goals:
+        """The counter above these two, if the clauses make one. They are those that use the two's outputs."""
+        clauses = set(clauses)
+        if (sums := self.read_sums(left, right, clauses)) is None:
             return None
-        for head, ways in sums.items():
-            threshold = sum(next(iter(ways)))
-            if head is None or any(i + j != threshold for i, j in ways) or not _ways(left, right, threshold) <= ways:
+        parent = _Counter(left.size + right.size, {}, (left, right), clauses, left.nodes + right.nodes + 1)
+        goals = sums.pop(_GOAL, set())
+        parent.forbidden = min([left.forbidden, right.forbidden, *map(sum, goals)])
+        if parent.forbidden < _NONE and not _has_every_way(goals, left, right, parent.forbidden):
+            return None
+        for output, ways in sums.items():
+            threshold, *others = {i + j for i, j in ways}
+            if others or not _has_every_way(ways, left, right, threshold):
                 return None
-            parent.outputs[head] = threshold
+            parent.outputs[output] = threshold
         # Clauses can form a circle, which a tree that outgrows the formula has run round.
         if parent.nodes > self.most_nodes or len(set(parent.outputs.values())) < len(parent.outputs):
             return None
         self.owner.update(dict.fromkeys(parent.outputs, parent))
         return parent
+
+    def read_sums(self, left: _Counter, right: _Counter, clauses: set[int]) -> dict[int, set[_Way]] | None:
+        """For each output that the clauses imply, the pairs of thresholds that imply it. None if a clause is no sum.
+
+        Nothing else may imply an output, so all its other clauses are added to `clauses`, and read too.
+        """
+        sums: dict[int, set[_Way]] = {}
+        pending, lefts, rights = list(clauses), left.outputs, right.outputs
+        for c in pending:
+            i, j, output = 0, 0, _GOAL
+            for x in self.literals_of(c):
+                if not i and x ^ 1 in lefts:
+                    i = lefts[x ^ 1]
+                elif not j and x ^ 1 in rights:
+                    j = rights[x ^ 1]
+                elif output == _GOAL and self.auxiliary[x]:
+                    output = x
+                else:
+                    return None
+            if not i + j:
+                return None
+            if output not in sums:
+                sums[output] = set()
+                for other in self.clauses_of(output) if output != _GOAL else ():
+                    if other not in clauses:
+                        clauses.add(other)
+                        pending.append(other)
+            sums[output].add((i, j))
+        return sums
 
     def finish(self, root: _Counter) -> Block | None:
         """The block, if the root's outputs are used by nothing but unit goals."""
@@ -171,7 +200,10 @@ class _Parser:
         return Block(inputs, forbidden - 1, clauses, "sequential counter" if is_chain else "totalizer")
 
 
-def _ways(left: _Counter, right: _Counter, total: int) -> set[tuple[int, int]]:
-    """The ways to reach the total that neither side has forbidden by itself."""
+def _has_every_way(ways: set[_Way], left: _Counter, right: _Counter, total: int) -> bool:
+    """Whether these are all the ways to reach the total, but for those that one side forbids by itself."""
     most, least = min(left.size, left.forbidden - 1, total), total - min(right.size, right.forbidden - 1)
-    return {(i, total - i) for i in range(max(least, 0), most + 1)}
+    for i in range(max(least, 0), most + 1):  # noqa: SIM110 - a generator would double the time of this hot loop
+        if (i, total - i) not in ways:
+            return False
+    return True

@@ -1,4 +1,4 @@
-"""Clauses from the minimal model check, MMC, run ahead of the search.
+"""Clauses from MMC, the test for a smaller image (see `minimality.py`), run ahead of the search.
 
 Lex-leader clauses speak only of the generators. This rule goes through the assignments to the first few literals of
 the order that those clauses still allow, and asks MMC whether some other element makes one of them smaller. If so, it
