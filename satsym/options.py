@@ -8,7 +8,7 @@ from satsym.errors import UsageError
 
 STRATEGIES = {
     "auto": "fix variables while that gains, then keep only the least of symmetric assignments",
-    "linear": "only the rules flips, lex and mmc, on generators from nauty",
+    "linear": "only the rules flips, lex and mmc, on generators from nauty or bliss",
     "none": "no preprocessing",
 }
 
@@ -20,28 +20,25 @@ class Rule(NamedTuple):
     text: str
     phases: tuple[Phase, ...] = ()
     """When the rule's file in `satsym/prune/rules/` is asked. Without any, the name only switches other code."""
-    certified: bool = True
-    """Whether its steps have witnesses, so that it may run with a proof."""
+    certified: bool = False
+    """Whether it may run with a proof: each of its steps has a witness, or follows by propagation."""
     linear: bool = False
     """Whether it runs under the strategy "linear"."""
 
 
 RULES = {
-    "cardinality": Rule("see through the encodings of cardinality constraints", certified=False),
-    "structure": Rule("guess symmetries from the formula's shape before searching for them"),
-    "flips": Rule("fix variables that a symmetry can negate independently", ("flips",), linear=True),
-    "at-most-one": Rule("let a clause whose literals occur nowhere else have one true literal"),
-    "orbitopal": Rule("move the true entries of interchangeable rows to the first rows", ("rows",)),
-    "clique": Rule("let orbitopal begin with columns that all conflict"),
-    "negation": Rule("fix a literal that a symmetry maps to its negation", ("orbit",)),
-    "clausal": Rule("fix one literal of a clause whose literals are all symmetric", ("orbit",)),
-    "cut": Rule("if one of several symmetric literals is true, let it be the first", ("orbit", "leaders")),
-    "lex": Rule("no generator may make an assignment smaller", ("twins", "leaders"), certified=False, linear=True),
-    "mmc": Rule(
-        "forbid the first values of an assignment if any symmetry makes them smaller; that test is called MMC",
-        ("leaders",), certified=False, linear=True,
-    ),
-}  # fmt: skip
+    "cardinality": Rule("see through the encodings of cardinality constraints"),
+    "structure": Rule("guess symmetries from the formula's shape before searching for them", certified=True),
+    "flips": Rule("fix variables that a symmetry can negate independently", ("flips",), certified=True, linear=True),
+    "at-most-one": Rule("let a clause whose literals occur nowhere else have one true literal", certified=True),
+    "orbitopal": Rule("move the true entries of interchangeable rows to the first rows", ("rows",), certified=True),
+    "clique": Rule("let orbitopal begin with columns that all conflict", certified=True),
+    "negation": Rule("fix a literal that a symmetry maps to its negation", ("orbit",), certified=True),
+    "clausal": Rule("fix one literal of a clause whose literals are all symmetric", ("orbit",), certified=True),
+    "cut": Rule("of symmetric literals, let the first be true if any is", ("orbit", "leaders"), certified=True),
+    "lex": Rule("no generator may make an assignment smaller", ("twins", "leaders"), linear=True),
+    "mmc": Rule("forbid a beginning that any symmetry makes smaller; that test is MMC", ("leaders",), linear=True),
+}
 """By the names that `--without` takes. Within a phase, rules are asked in this order."""
 
 

@@ -173,3 +173,30 @@ def test_cells_that_are_not_orbits(seed):
         order, top = order * 2 * length * lengths[: i + 1].count(length), top + length
     group = detect(*normal(shuffled(clauses, random)), Budget(1e9))
     assert (group.order, group.complete) == (order, True)
+
+
+def test_sign_patterns_whose_hashes_collide_are_told_apart():
+    """The kernel's hash of these positions is 0."""
+    mask = [0x165EB3DDC08EEB522 >> i & 1 for i in range(66)]
+    pair = [list(range(1, 67)), [-v if bit else v for v, bit in enumerate(mask, 1)]]
+    flips = find_flips(*normal(pair), Budget(1e9))
+    assert to_dimacs(flips.element(flips.free).support[::2]).tolist() == [-x for x in pair[1] if x < 0]
+    assert (
+        find_flips(*normal([*pair, [-x for x in pair[0]], [-x for x in pair[1][:-1]] + pair[1][-1:]]), Budget(1e9))
+        is None
+    )
+
+
+def test_strongly_regular_graphs_do_not_hang():
+    """Two rook's graphs and three of Shrikhande's: refinement sees no difference, and nauty takes minutes."""
+    rook = {(0, d) for d in (1, 2, 3)} | {(d, 0) for d in (1, 2, 3)}
+    shrikhande = {(0, 1), (0, 3), (1, 0), (3, 0), (1, 1), (3, 3)}
+    clauses = [
+        [16 * k + u + 1, 16 * k + v + 1]
+        for k, steps in enumerate([rook] * 2 + [shrikhande] * 3)
+        for u, v in combinations(range(16), 2)
+        if ((u // 4 - v // 4) % 4, (u - v) % 4) in steps
+    ]
+    for seed in range(3):
+        found = satsym.find_symmetries(shuffled([*clauses, list(range(-80, 0))], Random(seed)))
+        assert found.order == 2 * 1152**2 * 6 * 192**3 or not found.complete

@@ -21,10 +21,11 @@ from satsym.groups.structure import ArrangedPart, Structure
 from satsym.options import RULES
 from satsym.prune import rules
 from satsym.prune.ledger import Ledger
-from satsym.prune.protocol import module_of
+from satsym.prune.protocol import Offer, module_of
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.prune.rules import negation
+from satsym.prune.step import Step
 
 
 def test_the_table_and_the_files_agree():
@@ -54,6 +55,15 @@ def test_a_rule_that_sets_a_literal_is_caught(monkeypatch):
 
     monkeypatch.setattr(negation, "orbit", careless)
     with pytest.raises(AssertionError, match="negation changed the trail"):
+        satsym.break_symmetries([[1, 2, 3], [-1, -2, -3]])
+
+
+def test_a_fixing_rule_that_offers_longer_clauses_is_caught(monkeypatch):
+    def careless(context, given):
+        yield Offer([Step("negation", np.array([[given.literal, given.literal ^ 3]], np.int32))], 9)
+
+    monkeypatch.setattr(negation, "orbit", careless)
+    with pytest.raises(AssertionError, match="only offer units"):
         satsym.break_symmetries([[1, 2, 3], [-1, -2, -3]])
 
 

@@ -24,17 +24,31 @@ std::vector<Shift> symmetric_shifts(const Clauses &clauses, Span<int32_t> group)
         for (int64_t i = 0; i < origin.size(); i++) hash ^= clauses[c].first[i] == origin.first[i] ? 0 : mix(i);
         hashes.push_back(hash);
     }
-    std::vector<uint64_t> known = hashes;
+    std::vector<std::pair<uint64_t, int32_t>> known;
+    for (int64_t k = 0; k < group.size(); k++) known.emplace_back(hashes[k], group.first[k]);
     std::sort(known.begin(), known.end());
     std::vector<Shift> basis;
     Shift shift{std::vector<uint8_t>(origin.size()), 0, 0};
+    // The hash only finds the candidates. Patterns of over 64 bits have collisions, so they are compared in full.
+    auto has_image = [&](std::pair<uint64_t, int32_t> pattern) {
+        uint64_t hash = pattern.first ^ shift.hash;
+        ticks += origin.size();
+        auto it = std::lower_bound(known.begin(), known.end(), std::make_pair(hash, 0));
+        for (; it != known.end() && it->first == hash; it++) {
+            const int32_t *from = clauses[pattern.second].first, *to = clauses[it->second].first;
+            int64_t i = 0;
+            while (i < origin.size() && (from[i] ^ shift.bits[i]) == to[i]) i++;
+            if (i == origin.size()) return true;
+        }
+        return false;
+    };
     for (int64_t k = 1; k < group.size(); k++) {
         for (int64_t i = 0; i < origin.size(); i++) shift.bits[i] = clauses[group.first[k]].first[i] != origin.first[i];
         shift.hash = hashes[k];
         for (const Shift &other : basis)
             if (shift.bits[other.lead]) shift.add(other);
-        auto stays = [&](uint64_t hash) { return ticks++, std::binary_search(known.begin(), known.end(), hash ^ shift.hash); };
-        if (!shift.hash || !std::all_of(known.begin(), known.end(), stays)) continue;
+        bool is_new = std::find(shift.bits.begin(), shift.bits.end(), 1) != shift.bits.end();
+        if (!is_new || !std::all_of(known.begin(), known.end(), has_image)) continue;
         for (shift.lead = origin.size() - 1; !shift.bits[shift.lead];) shift.lead--;
         for (Shift &other : basis)
             if (other.bits[shift.lead]) other.add(shift);

@@ -60,7 +60,7 @@ class Group:
 def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = True) -> Group:
     """The symmetries of a normalised formula that move no frozen or unused variable.
 
-    Each part's generators are guessed first. Only if that leaves a doubt does nauty or bliss search for them.
+    Each part's generators are guessed first. Only if that leaves a doubt are they searched for.
     """
     colours, movable = hashed_colours(formula, frozen)
     if not movable.any():
@@ -74,7 +74,7 @@ def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = 
             break
         found = guess(graph, vertices, orbits, budget) if guessing else Found(complete=False)
         if not found.complete and budget:
-            found = _better(found, search(graph, vertices, budget.share(0.7)))
+            found = _better(found, search(graph, vertices, budget.share(0.7), hard=guessing))
         if found.generators:
             parts.append(_part(graph.names, found.generators))
         orders.append(found.order)

@@ -1,4 +1,4 @@
-"""Generators by search: nauty for small graphs, bliss for the others."""
+"""Generators by search: nauty or bliss."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -29,19 +29,23 @@ _CACHED, _UNCACHED_PASSES = 50_000, 4
 _Report = Callable[[NDArray[Any]], None]
 
 
-def search(graph: Graph, part: Ints, budget: Budget) -> Found:
-    """Verified generators for one part of the graph."""
+def search(graph: Graph, part: Ints, budget: Budget, *, hard: bool) -> Found:
+    """Verified generators for one part of the graph.
+
+    It is `hard` if guessing has failed on it. Refinement is then weak, and nauty could take minutes on a few dozen
+    vertices. So it goes to bliss, which the budget can stop.
+    """
     full = graph.subgraph(part)
     found = Found(complete=False)
     for candidate in _candidates(full, budget):
-        found = _verified(graph, part, candidate, budget)
+        found = _verified(graph, part, candidate, budget, hard)
         # The literal graph has every symmetry of the formula. If it has no others, the groups are the same.
         if found.complete or not budget:
             break
     return found
 
 
-def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget) -> Found:
+def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget, hard: bool) -> Found:
     found = Found()
 
     def report(images: NDArray[Any]) -> None:
@@ -51,7 +55,7 @@ def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget) -> 
         else:
             found.complete = False
 
-    order = (_nauty if len(candidate.colours) <= NAUTY_VERTICES else _bliss)(candidate, report, budget)
+    order = (_bliss if hard or len(candidate.colours) > NAUTY_VERTICES else _nauty)(candidate, report, budget)
     found.complete &= order is not None
     found.order = order if order and found.complete else 1 + bool(found.generators)
     found.generators.reverse()
@@ -107,9 +111,12 @@ def _literal_graph(full: Subgraph, budget: Budget) -> Subgraph | None:
 
 
 def _nauty(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
+    """Returns the group's order, or None if that is not certain or the budget does not reach."""
+    size = len(graph.colours)
+    if price(entries=2 * size * size) > budget.left:
+        return None
     import pynauty
 
-    size = len(graph.colours)
     neighbours: dict[int, list[int]] = {v: [] for v in range(size)}
     for tail, head in zip(graph.tails.tolist(), graph.heads.tolist(), strict=True):
         neighbours[tail].append(head)

@@ -5,18 +5,27 @@ file has a function of the phase's name:
 
     def orbit(context: Context, given: Orbit) -> Iterator[Offer]
 
+`rules/negation.py` is the shortest example. In a formula, variable v has the literals 2v and 2v + 1. A part's group
+acts on points 0, 1, ..., and point i stands for the literal ``literals[i]``.
+
 **It is given** the formula as it stands, in the `Context`, and some verified symmetry of that formula:
 
-    phase     given                                                which offers are taken
-    twins     a large class of interchangeable literals            all
-    flips     `Flips`, the symmetries that only negate             all
-    rows      `Rows`, a symmetric group                            the one that gains most, and then any that still gain
-    orbit     `Orbit`, a literal and all its images                the one that gains most; then on in its stabiliser
-    leaders   `Leaders`, a part's group and the order to go by     all
+    phase     given                                               what is taken
+    flips     `Flips`, the symmetries that only negate            the first offer
+    rows      `Rows`, a symmetric group                           the best offer for any group; the others are asked
+    again orbit     `Orbit`, a literal and all its images               of each orbit's first offer the best; and so on,
+    with the symmetries that fix that orbit's literal twins     a large class of interchangeable literals
+    every offer leaders   `Leaders`, a part's group and the order to go by    every offer
 
-**It returns** offers. An offer is a list of steps that keep the formula satisfiable under each assignment of the frozen
-variables. In the phases `twins` and `leaders` all offers are taken together, so there each must hold for every
-lex-leader. Elsewhere an offer may rely on being the only one.
+**It returns** offers, each a list of `Step`s: clauses, with what justifies them. They must keep the formula satisfiable
+under each assignment of the frozen variables.
+
+- The first three phases fix literals. An offer there is the only one to be taken on its symmetry, and must consist of
+  units, apart from lemmas for the proof: later rules see the trail, but no other clause that was added. In `rows` and
+  `orbit` it must state its `gain`, and is passed over if that is below 4, or below 1 if the rule `lex` is off.
+- In `twins` and `leaders` all offers are taken together, so each must hold for every lex-leader.
+- A rule runs with a proof only if its line says `certified`. Each step then needs a `Witness`, unless propagation shows
+it.
 
 **It applies nothing.** `Pruner` alone chooses among the offers, records their steps and sets their units. A rule that
 wants to see what follows from some literals assigns them inside ``with residual.probe():``, which restores the trail.

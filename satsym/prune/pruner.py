@@ -53,7 +53,7 @@ class Pruner:
         self.residual = Residual(self.residual.formula, frozen)
 
     def fix_flips(self, flips: Flips, budget: Budget) -> None:
-        for offer in self._ask("flips", flips, budget):
+        if offer := next(iter(self._ask("flips", flips, budget)), None):
             self._apply(offer.steps)
 
     def fix_part(self, part: ArrangedPart, budget: Budget) -> None:
@@ -92,7 +92,6 @@ class Pruner:
         residual, generators = self.residual, part.structure.generators()
         while not residual.trail.conflict and budget:
             generators = residual.surviving(part.literals, generators)
-            # The first rule to make an offer on an orbit has that orbit to itself.
             found = [
                 (offer, orbit)
                 for orbit in candidate_orbits(residual, part.literals, generators, self._random)
@@ -119,4 +118,6 @@ class Pruner:
 
     def _apply(self, steps: Iterable[Step]) -> None:
         for step in self._record(steps):
+            # A longer clause would break symmetry without the trail showing it, and later rules would use that again.
+            assert step.lemma or step.clauses.shape[1] == 1, f"the rule {step.rule} may only offer units here"
             self.residual.apply(step)
