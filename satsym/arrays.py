@@ -35,7 +35,10 @@ def ranges(starts: NDArray[Any], sizes: NDArray[Any]) -> Offsets:
 
 
 def distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """The values in ascending order, each once. This is many times faster than `np.unique`, which hashes."""
+    """The values in ascending order, each once.
+
+    A plain `np.unique` hashes, which is many times slower, and imports `numpy.ma`, a tenth of our start-up time.
+    """
     ordered = np.sort(values)
     return np.concatenate((ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]))
 

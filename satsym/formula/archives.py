@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import PurePosixPath
 from typing import IO
 
 from satsym.errors import InputError
@@ -43,7 +42,7 @@ def only_formula(archive: IO[bytes], head: bytes) -> Iterator[tuple[str, IO[byte
 
 def _choose(names: list[str]) -> str:
     """The only file, or the only one that is named like a formula. macOS adds a hidden twin of each file."""
-    files = [name for name in names if not PurePosixPath(name).name.startswith("._")]
+    files = [name for name in names if not name.rpartition("/")[2].startswith("._")]
     formulas = [name for name in files if _FORMULA.search(name)] or files
     if len(formulas) == 1:
         return formulas[0]

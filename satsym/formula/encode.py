@@ -1,12 +1,12 @@
 """XORs and cardinality constraints as clauses."""
 
-from functools import cache
-from itertools import chain, combinations, product
+from functools import cache, lru_cache
+from itertools import chain, product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from satsym.arrays import Flags, Ints, offsets
+from satsym.arrays import Flags, Ints, ints, offsets
 from satsym.errors import InputError
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.interrupts import pysat_interrupts
@@ -46,9 +46,14 @@ def _wrong(size: int, parity: int) -> list[tuple[int, ...]]:
     return [signs for signs in product((0, 1), repeat=size) if sum(signs) % 2 != parity]
 
 
-def pairwise(literals: list[int]) -> list[list[int]]:
-    """At most one of the literals is false."""
-    return [list(pair) for pair in combinations(literals, 2)]
+def pairwise(literals: Ints) -> Ints:
+    """The clauses for "at most one of the literals is false", one in each row."""
+    return ints(literals[_pairs(len(literals))])
+
+
+@lru_cache(maxsize=_LONGEST_PAIRWISE)
+def _pairs(size: int) -> Ints:
+    return ints(np.column_stack(np.triu_indices(size, 1)))
 
 
 def spelled_out(formula: Formula) -> Formula:
@@ -73,7 +78,7 @@ def encode_cardinalities(formula: Formula, *, defined: bool = False) -> Formula:
     for c, needs_variables in enumerate(_needs_variables(constraints).tolist()):
         literals, bound, variables = constraints[c], int(constraints.bounds[c]), parts[-1].variables
         if not needs_variables:
-            parts.append(Formula.of_lists(variables, _direct(literals.tolist(), bound)))
+            parts.append(Formula.of_rows(variables, _direct(literals, bound)))
         # Sorting networks grow least where both the bound and its complement are large.
         elif defined or bound * (len(literals) - bound) < _COUNTER_WIDTH * len(literals):
             parts.append(_counter(literals ^ 1, len(literals) - bound, variables, defined))
@@ -82,12 +87,13 @@ def encode_cardinalities(formula: Formula, *, defined: bool = False) -> Formula:
     return Formula.joined(parts)
 
 
-def _direct(literals: list[int], bound: int) -> list[list[int]]:
+def _direct(literals: Ints, bound: int) -> list[Ints]:
+    """Matrices of clauses, for a constraint that needs no new variable."""
     if bound <= 0:
         return []
-    if bound >= len(literals):
-        return [[x] for x in literals] if bound == len(literals) else [[]]
-    return pairwise(literals)
+    if bound > len(literals):
+        return [np.empty((1, 0), np.int32)]
+    return [literals[:, None] if bound == len(literals) else pairwise(literals)]
 
 
 def _counter(inputs: Ints, most: int, variables: int, defined: bool) -> Formula:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from satsym.arrays import Flags, Ints, ints
+from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.formula.comments import Comments
 from satsym.formula.encode import encode_xors
 from satsym.formula.formula import Formula
@@ -52,7 +52,7 @@ class Problem:
         """With more frozen variables. They count as declared, so that no new variable takes their numbers."""
         declared = max(self.variables, int(variables.max(initial=0)))
         constraints = replace(self.constraints, variables=declared)
-        return replace(self, constraints=constraints, frozen=np.union1d(self.frozen, variables))
+        return replace(self, constraints=constraints, frozen=distinct(np.concatenate((self.frozen, variables))))
 
     def is_satisfied_by(self, true: Flags) -> bool:
         return self.constraints.is_satisfied_by(true) and bool((self.xors.totals(true) % 2).all())

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satsym import _native
-from satsym.arrays import Flags, Ints, ints
+from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.budget import count
 
 
@@ -115,7 +115,7 @@ def without_repeats(generators: Ints) -> Ints:
 
 def involution_of(g: Ints) -> Ints | None:
     """g to half its order, or None if the order is odd."""
-    lengths = np.unique(np.bincount(orbits(g[None])))
+    lengths = distinct(np.bincount(orbits(g[None])))
     order = math.lcm(*lengths[lengths > 0].tolist())
     if order % 2:
         return None

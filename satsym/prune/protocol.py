@@ -34,8 +34,10 @@ wants to see what follows from some literals assigns them inside ``with residual
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from random import Random
+from types import ModuleType
 from typing import NamedTuple
 
 from satsym.arrays import Ints
@@ -80,12 +82,18 @@ def module_of(rule: str) -> str:
     return f"satsym.prune.rules.{rule.replace('-', '_')}"
 
 
+@cache
+def _loaded(rule: str) -> ModuleType:
+    """A rule is imported when it is first asked, which saves start-up time."""
+    return import_module(module_of(rule))
+
+
 def offers(phase: Phase, context: Context, given: object) -> Iterator[Offer]:
-    """Ask each running rule of the phase in turn. A rule is imported only then, which saves start-up time."""
+    """Ask each running rule of the phase in turn."""
     trail = context.residual.trail
     for name in rules_of(phase, context.rules):
         before = trail.size, trail.conflict
-        for offer in getattr(import_module(module_of(name)), phase)(context, given):
+        for offer in getattr(_loaded(name), phase)(context, given):
             assert (trail.size, trail.conflict) == before, f"the rule {name} changed the trail"
             yield offer
             before = trail.size, trail.conflict

@@ -42,5 +42,5 @@ def in_one_form(formula: Formula) -> Formula:
     single = (formula.bounds == sizes - 1) & (sizes > 2)
     if (sizes[single] ** 2).sum() > 2 * _PAIRS:
         return formula
-    pairs = [pair for c in np.flatnonzero(single).tolist() for pair in pairwise(formula[c].tolist())]
-    return formula.select(~single) + Formula.of_lists(formula.variables, pairs)
+    pairs = [pairwise(formula[c]) for c in np.flatnonzero(single).tolist()]
+    return formula.select(~single) + Formula.of_rows(formula.variables, pairs)

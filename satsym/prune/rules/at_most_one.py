@@ -4,8 +4,6 @@ Orbitopal fixing is the only rule that gains from this. It folds the strengtheni
 the surplus literal false, so the quadratically many at-most-one clauses never have to be written.
 """
 
-import numpy as np
-
 from satsym.arrays import Ints
 from satsym.prune.residual import Residual
 
@@ -15,4 +13,4 @@ def can_be_at_most_one(residual: Residual, column: Ints) -> bool:
     clauses = residual.trail.open_clauses(column[0])
     if len(clauses) != 1 or residual.formula.bounds[clauses[0]] != 1:
         return False
-    return bool(np.isin(column, residual.formula[clauses[0]]).all())
+    return set(column.tolist()) <= set(residual.formula[clauses[0]].tolist())
