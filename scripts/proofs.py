@@ -18,7 +18,7 @@ from peers import BREAK, BREAK_WITH_PROOF, DSR_TRIM, KISSAT, KISSAT_WITH_PROOF, 
 from satsym.experiments.bench import files_in
 from satsym.experiments.results import read_results
 from satsym.experiments.trial import SATSYM
-from satsym.formula.source import text_pieces
+from satsym.formula.source import Text
 from satsym.options import Options
 from satsym.solve.solvers import DEFAULT_WITH_PROOF
 
@@ -62,7 +62,7 @@ def main() -> int:
     times, failed = [], []
     for instance in instances:
         with tempfile.TemporaryDirectory() as name:
-            (source := Path(name, "input.cnf")).write_bytes(b"".join(text_pieces(io.BytesIO(instance.read()))))
+            (source := Path(name, "input.cnf")).write_bytes(b"".join(Text(io.BytesIO(instance.read()))))
             if seconds := (with_run if arguments.run else with_kissat)(source, arguments.time_limit):
                 proof = Path(name, "pruned.cnf.dsr")
                 check = run(DSR_TRIM.filled(source, proof), Path(name), arguments.check_limit)

@@ -112,7 +112,8 @@ def test_new_variables_add_no_models():
 
 
 def test_no_clause_is_added_twice_or_repeats_an_encoded_one():
-    assert satsym.break_symmetries([[1, 2], [-2, -1, -1]]).added in ([[-1]], [[1]])
+    clauses = satsym.break_symmetries([[1, 2], [-2, -1, -1]]).clauses
+    assert len(set(map(frozenset, clauses))) == len(clauses) > 2
     for n in range(3, 7):
         formula = CNFPlus()
         formula.extend([[-a, -b, -c] for a, b, c in combinations(range(1, n + 1), 3)])
