@@ -26,8 +26,8 @@ Kind = Literal["news", "warning", "result", "error"]
 _PR_SET_PDEATHSIG = 1
 _FATAL = {signal.SIGTERM, signal.SIGHUP, *LIMIT_SIGNALS}
 """These end a worker at once. A handler that it inherited would not run while a solver holds the GIL."""
-_NEARLY = 0.9
-"""The CPU time that the system reports is not exactly the time that it held against the limit."""
+_BEFORE_THE_KILL = 0.05
+"""How many CPU seconds before a hard limit a worker ends itself."""
 
 
 class Worker:
@@ -69,15 +69,12 @@ class Worker:
         pid, self._pid = self._pid, None
         assert pid
         try:
-            _, status, usage = os.wait4(pid, 0)
+            _, status = os.waitpid(pid, 0)
         except ChildProcessError:
             # The caller ignores SIGCHLD, or has a handler that collects every child.
             return CrashError("a worker process ended without an answer")
         code = os.waitstatus_to_exitcode(status)
-        # The hard limit on CPU time kills in the same way as a lack of memory does.
-        limit, used = resource.getrlimit(resource.RLIMIT_CPU)[1], usage.ru_utime + usage.ru_stime
-        if code == -signal.SIGKILL and limit != resource.RLIM_INFINITY and used > _NEARLY * limit:
-            code = -signal.SIGXCPU
+        code = -signal.SIGXCPU if code == -signal.SIGPROF else code
         if -code in LIMIT_SIGNALS:
             return LimitError(LIMIT_SIGNALS[-code])
         how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
@@ -121,6 +118,7 @@ def _serve(job: Job, channel: int, parent: int, threaded: bool) -> NoReturn:
             if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _FATAL)
+        _end_before_the_cpu_limit()
         warnings.showwarning = lambda message, *_, **__: post("warning", message)
         try:
             post("result", job(lambda news: post("news", news)))
@@ -131,6 +129,14 @@ def _serve(job: Job, channel: int, parent: int, threaded: bool) -> NoReturn:
             post("error", error)
     finally:
         os._exit(1)
+
+
+def _end_before_the_cpu_limit() -> None:
+    """A hard limit kills in the same way as a lack of memory does. A timer on the same clock shows the true cause."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_CPU)
+    if soft == hard != resource.RLIM_INFINITY and 0 < hard < 2**31:
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_PROF, hard - _BEFORE_THE_KILL)
 
 
 def _die_with(parent: int) -> None:
