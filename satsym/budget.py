@@ -41,11 +41,6 @@ def price(*, calls: float = 0, entries: float = 0, items: float = 0) -> float:
     return _CALL * calls + _ENTRY * entries + _ITEM * items
 
 
-def allowance(literals: int, effort: float) -> float:
-    """The ticks that one stage may spend on a formula with so many literal occurrences."""
-    return effort * (_BASE + _PER_LITERAL * literals)
-
-
 class Budget:
     """True until this thread has done `ticks` more ticks of work. Make one just before the work that it is for."""
 
@@ -72,5 +67,5 @@ class Budget:
 
 
 def budget_for(literals: int, effort: float) -> Budget:
-    """A budget of one stage's `allowance`."""
-    return Budget(allowance(literals, effort))
+    """One stage's allowance, on a formula with so many literal occurrences."""
+    return Budget(effort * (_BASE + _PER_LITERAL * literals))

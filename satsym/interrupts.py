@@ -1,5 +1,6 @@
-"""Ctrl-C inside PySAT's compiled code."""
+"""Interruptions that Python does not see by itself: Ctrl-C inside PySAT's compiled code, and a hard CPU limit."""
 
+import resource
 import signal
 import threading
 from collections.abc import Iterator
@@ -25,3 +26,9 @@ def pysat_interrupts() -> Iterator[None]:
     except Exception as error:
         raise_if_interrupt(error)
         raise
+
+
+def silent_cpu_limit() -> int | None:
+    """The CPU seconds after which this process is killed without a SIGXCPU first, as under a plain `ulimit -t`."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_CPU)
+    return hard if soft == hard != resource.RLIM_INFINITY and 0 < hard < 2**31 else None

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+from planted import dimacs, pigeonhole
 
 SATSYM = [sys.executable, "-m", "satsym"]
 
@@ -28,3 +29,10 @@ def command(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def hard(tmp_path):
+    """Out of reach with `--strategy none`."""
+    (path := tmp_path / "hard.cnf").write_text(dimacs(pigeonhole(21, 20)))
+    return path

@@ -12,7 +12,7 @@ import textwrap
 
 import pytest
 from conftest import SATSYM
-from planted import dimacs, pigeonhole
+from planted import pigeonhole
 from processes import started, until
 from test_reader import CLEAN
 
@@ -34,12 +34,6 @@ def shell(line, folder):
     done = subprocess.run(["bash", "-c", line], cwd=folder, capture_output=True, text=True, timeout=100)
     assert "Traceback" not in done.stderr and "Exception ignored" not in done.stderr
     return done
-
-
-@pytest.fixture
-def hard(tmp_path):
-    (path := tmp_path / "hard.cnf").write_text(dimacs(pigeonhole(21, 20)))
-    return path
 
 
 def test_threads_of_a_fresh_process():

@@ -22,13 +22,6 @@ from satsym.solve import run as runner
 SOLVERS = [name for name in vars(SolverNames) if not name.startswith("_") and name != "cryptosat"]
 
 
-@pytest.fixture
-def hard(tmp_path):
-    """Out of reach with `--strategy none`."""
-    (path := tmp_path / "hard.cnf").write_text(dimacs(pigeonhole(21, 20)))
-    return path
-
-
 def model_in(output):
     literals = [int(x) for line in output.splitlines() if line.startswith("v ") for x in line.split()[1:]]
     assert literals.pop() == 0

@@ -1,12 +1,12 @@
 """Signals and limits that end a command. They end it as Ctrl-C does, so that workers and files are cleaned up."""
 
-import resource
 import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from satsym.errors import LIMIT_SIGNALS
+from satsym.interrupts import silent_cpu_limit
 
 _INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _GRACE = 1.0
@@ -43,14 +43,13 @@ def stopping_on_signals() -> Iterator[None]:
     # While SIGCHLD is ignored, the system does not say how a child ended.
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     # A plain `ulimit -t` kills without a warning, so a timer has to give one.
-    soft, hard = resource.getrlimit(resource.RLIMIT_CPU)
-    timed = soft == hard != resource.RLIM_INFINITY and hard < 2**31 and not signal.getitimer(signal.ITIMER_PROF)[0]
-    if timed:
+    hard = None if signal.getitimer(signal.ITIMER_PROF)[0] else silent_cpu_limit()
+    if hard:
         signal.signal(signal.SIGPROF, stop)
         signal.setitimer(signal.ITIMER_PROF, max(hard - time.process_time() - _BEFORE_THE_KILL, 0.001))
     try:
         yield
     finally:
         quiet_until = float("inf")
-        if timed:
+        if hard:
             signal.setitimer(signal.ITIMER_PROF, 0)

@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from satsym.arrays import Ints
-from satsym.budget import Budget, allowance
+from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
 from satsym.detect.recover.abstract import recover
@@ -81,7 +81,7 @@ class Stages:
         if abstract is not stated:
             self._pruner.residual = Residual(abstract, frozen)
             literals = max(len(stated.literals), len(abstract.literals))
-            self._all_rounds = Budget(allowance(literals, _ALL_ROUNDS * self._effort))
+            self._all_rounds = budget_for(literals, _ALL_ROUNDS * self._effort)
 
     def find_symmetry(self) -> Symmetry:
         """Begin a round, if the formula is still open and effort is left."""
@@ -131,7 +131,7 @@ class Stages:
 
     def _budget(self, stages: float = 1) -> Budget:
         """In proportion to what is left of the formula."""
-        return Budget(allowance(len(self._residual.formula.literals), stages * self._effort))
+        return budget_for(len(self._residual.formula.literals), stages * self._effort)
 
     def _set_twins_aside(self) -> None:
         if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):

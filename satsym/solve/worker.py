@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import resource
 import selectors
 import signal
 import sys
@@ -15,6 +14,7 @@ from contextlib import suppress
 from typing import Any, Literal, NoReturn
 
 from satsym.errors import LIMIT_SIGNALS, CrashError, LimitError, SolverError
+from satsym.interrupts import silent_cpu_limit
 from satsym.solve.forking import import_for_jobs, leave_other_threads
 
 Send = Callable[[Any], None]
@@ -133,8 +133,7 @@ def _serve(job: Job, channel: int, parent: int, threaded: bool) -> NoReturn:
 
 def _end_before_the_cpu_limit() -> None:
     """A hard limit kills in the same way as a lack of memory does. A timer on the same clock shows the true cause."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_CPU)
-    if soft == hard != resource.RLIM_INFINITY and 0 < hard < 2**31:
+    if hard := silent_cpu_limit():
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
         signal.setitimer(signal.ITIMER_PROF, hard - _BEFORE_THE_KILL)
 
