@@ -95,21 +95,22 @@ def break_symmetries(
     proof: Path | None = None,
     prune_anyway: bool = False,
     symmetries: Generators = (),
+    binary_proof: bool = False,
 ) -> Pruned:
     """Add clauses that leave fewer symmetric copies of each assignment.
 
     `clauses` is a list of lists of literals, a PySAT CNF or a path; it is not changed. Satisfiability is kept under
-    each assignment of the `frozen` variables. `proof` is a file for the steps in DSR; only rules that can be
-    certified then run. A formula whose comments ask for the number of all its models is not pruned, unless
-    `prune_anyway` is set. `symmetries` are generators that you know, each as in `Symmetries.generators` or as a string
-    such as "(1 2)(3 -4)". The other arguments are those of ``satsym break``.
+    each assignment of the `frozen` variables. `proof` is a file for the steps in DSR, as text unless `binary_proof` is
+    set; only rules that can be certified then run. A formula whose comments ask for the number of all its models is
+    not pruned, unless `prune_anyway` is set. `symmetries` are generators that you know, each as in
+    `Symmetries.generators` or as a string such as "(1 2)(3 -4)". The other arguments are those of ``satsym break``.
 
     >>> pigeons = [[1, 2], [3, 4], [5, 6], [-1, -3], [-1, -5], [-3, -5], [-2, -4], [-2, -6], [-4, -6]]
     >>> break_symmetries(pigeons).added[-1]
     []
     """
     check_proof_path(proof, clauses)
-    options = Options(strategy, effort, seed, frozenset(_listed(without)), certified=proof is not None)
+    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, binary_proof)
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen, symmetries))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
@@ -139,18 +140,20 @@ def run(
     without: Iterable[str] = (),
     proof: Path | None = None,
     symmetries: Generators = (),
+    binary_proof: bool = False,
 ) -> Answer:
     """Prune and solve in other processes, as ``satsym run`` does. A model is checked against the input.
 
     With `jobs` above 1, pruned and plain configurations of the solvers race, and the first answer wins. Without
     `jobs`, each named solver gets the pruned formula.
-    `proof` is a file for a DSR refutation; it is written only if the formula is unsatisfiable.
+    `proof` is a file for a DSR refutation, as text unless `binary_proof` is set. It is written only if the formula is
+    unsatisfiable.
 
     >>> run([[1, 2], [-1, 2], [-2, -1]], jobs=2).model
     [-1, 2]
     """
     check_proof_path(proof, clauses)
-    options = Options(strategy, effort, seed, frozenset(_listed(without)), certified=proof is not None)
+    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, binary_proof)
     return solve(Task(lambda: _read(clauses, (), symmetries), options, _listed(solver), jobs), time_limit, proof)
 
 

@@ -167,19 +167,19 @@ def _nameless_file(folder: str) -> int | None:
     return None
 
 
+def is_same_file(path: Path, other: object) -> bool:
+    """`other` may be a path, a file descriptor, or no file at all. A terminal is no file here."""
+    if isinstance(other, str | os.PathLike):
+        return bool(os.path.realpath(other) == os.path.realpath(path))
+    if not (isinstance(other, int) and os.path.exists(path)):
+        return False
+    return not stat.S_ISCHR(os.stat(path).st_mode) and os.path.samestat(os.fstat(other), os.stat(path))
+
+
 def check_proof_path(proof: Path | None, *formulas: object) -> None:
-    """Refuse a proof that would replace a formula. Those may be paths, file descriptors, or no files at all."""
+    """Refuse a proof that would replace a formula. Those are as for `is_same_file`."""
     if proof is None or os.path.realpath(proof) == os.devnull:
         return
     for formula in formulas:
-        if isinstance(formula, str | os.PathLike):
-            same = os.path.realpath(formula) == os.path.realpath(proof)
-        else:
-            same = (
-                isinstance(formula, int)
-                and os.path.exists(proof)
-                and not stat.S_ISCHR(os.stat(proof).st_mode)
-                and os.path.samestat(os.fstat(formula), os.stat(proof))
-            )
-        if same:
+        if is_same_file(proof, formula):
             raise UsageError(f"{proof}: the proof would overwrite the formula; give it another name")

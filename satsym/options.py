@@ -12,7 +12,7 @@ STRATEGIES = {
     "none": "no preprocessing",
 }
 
-Phase = Literal["twins", "flips", "rows", "orbit", "leaders"]
+Phase = Literal["twins", "flips", "rows", "orbit", "sorting", "leaders"]
 """The kinds of symmetry that a rule can be asked about. `satsym/prune/protocol.py` explains them."""
 
 
@@ -27,7 +27,7 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    "cardinality": Rule("see through encodings and redundant clauses"),
+    "cardinality": Rule("see through encodings and redundant clauses", certified=True),
     "structure": Rule("guess symmetries from the formula's shape before searching for them", certified=True),
     "flips": Rule("fix variables that a symmetry can negate independently", ("flips",), certified=True, linear=True),
     "at-most-one": Rule("let a clause whose literals occur nowhere else have one true literal", certified=True),
@@ -36,6 +36,7 @@ RULES = {
     "negation": Rule("fix a literal that a symmetry maps to its negation", ("orbit",), certified=True),
     "clausal": Rule("fix one literal of a clause whose literals are all symmetric", ("orbit",), certified=True),
     "cut": Rule("of symmetric literals, let the first be true if any is", ("orbit", "leaders"), certified=True),
+    "sort": Rule("with a proof, sort interchangeable rows in the place of lex", ("sorting",), certified=True),
     "lex": Rule("no generator may make an assignment smaller", ("twins", "leaders"), linear=True),
     "mmc": Rule("forbid a beginning that any symmetry makes smaller; that test is MMC", ("leaders",), linear=True),
     "exact": Rule("let mmc search the whole group, and not only elementary Abelian subgroups"),
@@ -50,6 +51,7 @@ class Options:
     seed: int = 0
     without: frozenset[str] = frozenset()
     certified: bool = False
+    binary_proof: bool = False
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -58,6 +60,8 @@ class Options:
             raise UsageError(f"unknown rule {min(unknown)!r}; choose from {', '.join(RULES)}")
         if not 0 < self.effort < math.inf:
             raise UsageError(f"the effort must be a positive number, not {self.effort}")
+        if self.binary_proof and not self.certified:
+            raise UsageError("--binary-proof needs --proof (in Python, binary_proof=True needs proof=)")
 
     @property
     def _wanted(self) -> frozenset[str]:
@@ -73,4 +77,5 @@ class Options:
     @property
     def rules(self) -> frozenset[str]:
         """The names of the rules that run."""
-        return self._wanted.difference(self.left_out)
+        rules = self._wanted.difference(self.left_out)
+        return rules if "lex" in self.left_out else rules - {"sort"}

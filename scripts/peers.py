@@ -11,8 +11,8 @@ from satsym.experiments.trial import SATSYM, Tool
 KISSAT = Tool("kissat", ("kissat", "-q", "{in}"))
 DSR_TRIM = Tool("dsr-trim", ("dsr-trim", "{in}", "{out}"))
 BREAK = Tool("satsym", (*SATSYM, "break", "{in}", "-o", "{out}"))
-BREAK_WITH_PROOF = Tool("satsym with proof", (*BREAK.command, "--proof", "{out}.dsr"))
-KISSAT_WITH_PROOF = Tool("kissat", ("kissat", "-q", "--no-binary", "{in}", "{in}.drat"))
+BREAK_WITH_PROOF = Tool("satsym with proof", (*BREAK.command, "--proof", "{out}.dsr", "--binary-proof"))
+KISSAT_WITH_PROOF = Tool("kissat", ("kissat", "-q", "{in}", "{in}.drat"))
 PEERS = {
     tool.name: tool
     for tool in (

@@ -10,13 +10,13 @@ import pytest
 from conftest import SATSYM
 from oracles import satisfiable
 from planted import dimacs, pigeonhole, planted, shuffled
-from sr_checker import RejectedError, check, parse
+from sr_checker import RejectedError, as_text, check, parse
 
 import satsym
 from satsym.options import RULES
 from satsym.solve.solvers import PROOF_LOGGERS
 
-CERTIFIED = ["flips", "orbitopal", "negation", "clausal", "cut"]
+CERTIFIED = ["flips", "orbitopal", "negation", "clausal", "cut", "sort"]
 needs_dsr_trim = pytest.mark.skipif(not shutil.which("dsr-trim"), reason="dsr-trim is not on PATH")
 
 
@@ -27,7 +27,7 @@ def certified(clauses, tmp_path, frozen=(), **options):
 
 def is_long(line):
     """Whether the witness is no involution: only those show a substitution in the wrong direction."""
-    _, witness = parse([int(token) for token in line.split()[:-1]])
+    _, witness = parse([int(token) for token in line.removeprefix("d").split()[:-1]])
     literal = {x: y for x, y in witness.items() if not isinstance(y, bool)}
     return any(literal.get(y, x) != x for x, y in literal.items())
 
@@ -43,20 +43,21 @@ def test_every_line_is_redundant(rule, tmp_path):
     for seed in range(4000, 4240):
         clauses, frozen = planted(seed)
         result, proof = certified(clauses, tmp_path, frozen, without=others, seed=seed)
-        assert set(map(frozenset, result.clauses)) <= set(check(clauses, proof)), f"seed {seed}"
+        needed = result.added if [] in result.added else result.clauses
+        assert set(map(frozenset, needed)) <= set(check(clauses, proof)), f"seed {seed}"
         assert not {"lex", "mmc"} & result.statistics.clauses.keys()
         if rule in result.statistics.clauses or (not rule and result.added):
             seen["satisfiable" if satisfiable(clauses) else "unsatisfiable"] += 1
             seen["long"] += any(map(is_long, proof.splitlines()))
     assert seen["satisfiable"] > 5 and seen["unsatisfiable"] > 0
-    assert seen["long"] > 0 or rule in ("flips", "orbitopal")
+    assert seen["long"] > 0 or rule in ("flips", "orbitopal", "sort")
 
 
 @pytest.mark.parametrize(("pigeons", "holes", "capacity"), [(5, 4, 1), (4, 4, 1), (7, 3, 2), (6, 3, 2), (7, 2, 3)])
 @pytest.mark.parametrize("without", [(), ("at-most-one",)])
 def test_pigeons_with_and_without_strengthening(pigeons, holes, capacity, without, tmp_path):
     clauses = shuffled(pigeonhole(pigeons, holes, capacity), Random(1))
-    result, proof = certified(clauses, tmp_path, without=without)
+    result, proof = certified(clauses, tmp_path, without=[*without, "sort"])
     assert "orbitopal" in result.statistics.clauses
     assert (frozenset() in check(clauses, proof)) == (pigeons > holes * capacity)
 
@@ -95,7 +96,7 @@ def test_run_joins_our_steps_and_the_solvers(solver, command, tmp_path):
     (tmp_path / "f.cnf").write_text(dimacs(clauses))
     done = command("run", "f.cnf", "--proof", "p.dsr", "--solver", solver)
     assert done.returncode == 20
-    assert "c left out, because a proof cannot certify them: cardinality, exact, lex, mmc" in done.stdout
+    assert "c left out, because a proof cannot certify them: exact, lex, mmc" in done.stdout
     assert "refuted by preprocessing" not in done.stdout
     assert frozenset() in check(clauses, (tmp_path / "p.dsr").read_text())
     if shutil.which("dsr-trim"):
@@ -117,6 +118,48 @@ def test_a_long_proof_deletes_only_clauses_that_are_there(solver, command, tmp_p
             witness = tokens.index(tokens[0], 1) if tokens[0] in tokens[1:] else None
             present[frozenset([*tokens[:witness], "0"])] += 1
     assert len(lines) > 100_000 and sum(tokens[0] == "d" for tokens in lines) > 10_000
+
+
+@pytest.mark.parametrize("solver", ["cadical153", "cadical195", "cadical300"])
+def test_a_binary_refutation(solver, command, tmp_path):
+    (tmp_path / "f.cnf").write_text(dimacs(clauses := hard_after_fixing()))
+    assert command("run", "f.cnf", "--proof", "p.dsr", "--binary-proof", "--solver", solver).returncode == 20
+    assert frozenset() in check(clauses, as_text((tmp_path / "p.dsr").read_bytes()))
+    if shutil.which("dsr-trim"):
+        assert "s VERIFIED UNSAT" in dsr_trim(tmp_path / "f.cnf", tmp_path / "p.dsr")
+
+
+def test_binary_and_text_say_the_same(tmp_path):
+    """The names are large, have gaps, and include the bytes of a line break and of a space."""
+    binary = satsym.generate("pigeonhole", 4, variant="binary").clauses
+    names = [0, *range(5, 100), *range(2**27 - 200, 2**27 - 100)]
+    for clauses in (pigeonhole(5, 4), binary, satsym.generate("hypercube-tseitin", 3).clauses):
+        clauses = [[names[-2 * abs(x) if x % 3 else abs(x)] * (x // abs(x)) for x in c] for c in clauses]
+        text = certified(clauses, tmp_path)[1]
+        satsym.break_symmetries(clauses, proof=tmp_path / "p.bin", binary_proof=True)
+        assert text and as_text((tmp_path / "p.bin").read_bytes()) == text
+        check(clauses, text)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "--binary-proof needs --proof"),
+        (["--proof", "p.dsr", "--solver", "glucose3"], "cannot log a binary proof; choose from cadical153"),
+        (["--proof", "/dev/stdout"], "cannot share standard output"),
+    ],
+)
+def test_a_binary_proof_that_cannot_be_had_is_refused(arguments, message, command, tmp_path):
+    done = command("run", "-", "--binary-proof", *arguments, input=dimacs(pigeonhole(3, 2)))
+    assert (done.returncode, done.stdout) == (1, "") and message in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_flips_in_several_batches(tmp_path, monkeypatch):
+    clauses = satsym.generate("hypercube-tseitin", 4, shuffle=1).clauses
+    whole = certified(clauses, tmp_path)[1]
+    monkeypatch.setattr("satsym.prune.rules.flips._BATCH", 5)
+    assert certified(clauses, tmp_path)[1] == whole and frozenset() in check(clauses, whole)
 
 
 @needs_dsr_trim

@@ -7,5 +7,6 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_satsym_kernels NOMINSIZE
   module.cpp blocks.cpp eliminate.cpp functions.cpp hashes.cpp meaning.cpp normalise.cpp occurrences.cpp orbits.cpp
-  orderly.cpp partition.cpp patterns.cpp propagate.cpp redundant.cpp tokenise.cpp verify.cpp write.cpp)
+  orderly.cpp partition.cpp patterns.cpp propagate.cpp redundant.cpp resolve.cpp tokenise.cpp verify.cpp
+  write.cpp)
 install(TARGETS _satsym_kernels LIBRARY DESTINATION .)

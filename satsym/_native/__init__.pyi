@@ -49,8 +49,19 @@ class Tokeniser:
 def format_lines(literals: _Ints, starts: _Offsets, /) -> bytes:
     """One DIMACS line for each range of `starts`."""
 
-def format_witnessed(names: _Ints, clause: _Ints, true: tuple[int, ...], support: _Ints, images: _Ints, /) -> bytes:
-    """A DSR line under these names. The witness makes the first literal and `true` true, and maps the others."""
+def format_proof(literals: _Ints, starts: _Offsets, deleted: NDArray[np.bool_], binary: bool, /) -> bytes:
+    """One line of a proof for each range of `starts`."""
+
+def witnessed(clause: _Ints, true: tuple[int, ...], support: _Ints, images: _Ints, /) -> _Ints:
+    """The literals of a DSR line. The witness makes the first literal and `true` true, and maps the others."""
+
+def derive(
+    source: _Formula, units: _Ints, target: _Formula, stays: NDArray[np.bool_], ticks: int, /
+) -> tuple[_Ints, _Offsets, NDArray[np.uint8], _Ints, bool] | None:
+    """Lines of DRAT from a CNF and its units to a normal CNF, on the variables that stay. None if none are found.
+
+    Returns their literals, their starts, which are deletions, the new units, and whether there is a conflict.
+    """
 
 def normalise(formula: _Formula, values: NDArray[np.int8] | None, /) -> tuple[_Ints, _Offsets, _Longs, _Longs | None]:
     """Literals, starts, bounds and weights of the formula under `values`: sorted, without repeats or tautologies."""
@@ -207,6 +218,8 @@ class Elimination:
     def pivots(self) -> _Ints: ...
     def solution(self, free: _Ints, /) -> _Ints:
         """The unknowns that are 1 in the solution where, of the free ones, exactly these are."""
+    def dependents(self, free: _Ints, enough: int, /) -> tuple[_Ints, _Offsets]:
+        """For each free unknown by itself, the others that are then 1. It stops early at `enough` entries."""
 
 class Chain:
     """A stabiliser chain. The search for it stops after so many ticks, or at the logarithm of the group's order."""

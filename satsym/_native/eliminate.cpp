@@ -1,4 +1,6 @@
 // Sparse Gaussian elimination over GF(2), for a homogeneous system.
+#include <nanobind/stl/pair.h>
+
 #include <iterator>
 #include <queue>
 #include <tuple>
@@ -84,6 +86,21 @@ class Elimination {
         complete = shortest.empty();
     }
 
+    // Back substitution that visits only the rows which the solution meets.
+    void append_dependent(Span<int32_t> free, Row &ones) {
+        std::priority_queue<int32_t> latest;
+        auto set = [&](int32_t x) {
+            for (int32_t k : users[x])
+                if ((pending[k] = !pending[k])) latest.push(k);
+        };
+        for (int32_t x : free) set(x);
+        while (!latest.empty()) {
+            int32_t k = latest.top();
+            latest.pop();
+            if (pending[k]) pending[k] = false, ones.push_back(pivots[k].second), set(pivots[k].second);
+        }
+    }
+
 public:
     bool complete = false;
 
@@ -118,23 +135,24 @@ public:
         return to_numpy(std::move(unknowns));
     }
 
-    // Back substitution that visits only the rows which the solution meets.
     Out<int32_t> solution(In<int32_t> free) {
-        Row ones;
-        std::priority_queue<int32_t> latest;
-        auto set = [&](int32_t x) {
-            ones.push_back(x);
-            for (int32_t k : users[x])
-                if ((pending[k] = !pending[k])) latest.push(k);
-        };
-        for (int32_t x : span(free)) set(x);
-        while (!latest.empty()) {
-            int32_t k = latest.top();
-            latest.pop();
-            if (pending[k]) pending[k] = false, set(pivots[k].second);
-        }
+        Row ones(free.data(), free.data() + free.size());
+        append_dependent(span(free), ones);
         std::sort(ones.begin(), ones.end());
         return to_numpy(std::move(ones));
+    }
+
+    std::pair<Out<int32_t>, Out<int64_t>> dependents(In<int32_t> free, size_t enough) {
+        Row ones;
+        std::vector<int64_t> starts{0};
+        {
+            Unlocked unlocked;
+            for (const int32_t &x : span(free)) {
+                append_dependent({&x, &x + 1}, ones), starts.push_back(ones.size());
+                if (ones.size() >= enough) break;
+            }
+        }
+        return {to_numpy(std::move(ones)), to_numpy(std::move(starts))};
     }
 };
 
@@ -145,5 +163,6 @@ void bind_eliminate(nb::module_ &m) {
         .def(nb::init<int32_t, In<int32_t>, In<int64_t>, int64_t, bool>())
         .def("pivots", &Elimination::pivot_unknowns)
         .def("solution", &Elimination::solution)
+        .def("dependents", &Elimination::dependents)
         .def_ro("complete", &Elimination::complete);
 }

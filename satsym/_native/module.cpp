@@ -12,6 +12,7 @@ void bind_partition(nb::module_ &);
 void bind_patterns(nb::module_ &);
 void bind_propagate(nb::module_ &);
 void bind_redundant(nb::module_ &);
+void bind_resolve(nb::module_ &);
 void bind_tokenise(nb::module_ &);
 void bind_verify(nb::module_ &);
 void bind_write(nb::module_ &);
@@ -21,7 +22,7 @@ NB_MODULE(_satsym_kernels, m) {
     nb::set_leak_warnings(false);
     for (auto bind : {bind_blocks, bind_eliminate, bind_functions, bind_hashes, bind_normalise, bind_occurrences,
                       bind_orbits, bind_orderly, bind_partition, bind_patterns, bind_propagate, bind_redundant,
-                      bind_tokenise, bind_verify, bind_write})
+                      bind_resolve, bind_tokenise, bind_verify, bind_write})
         bind(m);
     m.def("clock", [] { return ticks; });
     m.def("advance", [](double more) { return ticks += int64_t(more); });

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
 from satsym.cli.streams import write_to_stderr
 from satsym.errors import UsageError
-from satsym.files import atomic_output, check_proof_path, is_descriptor
+from satsym.files import atomic_output, check_proof_path, is_descriptor, is_same_file
 from satsym.options import RULES, STRATEGIES, Options
 
 if TYPE_CHECKING:
@@ -101,6 +101,9 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
         help="generators that you know, one in each line, such as (1 2)(3 -4); they are verified",
     )  # fmt: skip
     parser.add_argument("--proof", metavar="P", help=proof_help)
+    parser.add_argument(
+        "--binary-proof", action="store_true", help="write the proof in binary, as Kissat and CaDiCaL do by default"
+    )
     parser.add_argument("-q", "--quiet", action="store_true", help="no comment lines and no progress")
 
 
@@ -108,10 +111,13 @@ def options_of(arguments: argparse.Namespace) -> Options:
     certified = arguments.proof is not None
     if arguments.proof == "-":
         raise UsageError("the proof needs a file of its own, not '-'")
-    # The lines of `run` may share standard output with the proof. A formula may not.
+    # The lines of `run` may share standard output with a proof in text. A formula may not.
     output = getattr(arguments, "output", None if certified and is_descriptor(arguments.proof) else "-")
+    if certified and arguments.binary_proof and output is None and is_same_file(arguments.proof, 1):
+        raise UsageError(f"{arguments.proof}: a binary proof cannot share standard output with the answer")
     check_proof_path(arguments.proof, 0 if arguments.file == "-" else arguments.file, 1 if output == "-" else output)
-    return Options(arguments.strategy, arguments.effort, arguments.seed, frozenset(arguments.without), certified)
+    without = frozenset(arguments.without)
+    return Options(arguments.strategy, arguments.effort, arguments.seed, without, certified, arguments.binary_proof)
 
 
 def read_input(arguments: argparse.Namespace, *, projecting: bool = False) -> "Problem":

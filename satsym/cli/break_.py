@@ -14,7 +14,7 @@ def register(commands: Commands) -> None:
         description="Write the formula and then the pruning clauses. What was done is said on standard error.",
     )
     add_input(parser)
-    add_pruning(parser, "write the steps as the first part of a DSR proof; append a solver's DRAT in text")
+    add_pruning(parser, "write the steps as the first part of a DSR proof; append a solver's DRAT to it")
     add_output(parser)
     parser.add_argument(
         "--prune-anyway", action="store_true", help="prune a counting task ('c t mc') too, though its count changes"

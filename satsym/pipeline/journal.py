@@ -60,7 +60,7 @@ class Journal:
     def added(self, counts: Counter[tuple[str, str]], variables: int) -> None:
         """`counts` holds the number of clauses for each stage and rule."""
         statistics = self._statistics
-        for stage in ("fix", "lex+mmc"):
+        for stage in ("fix", "sort", "lex+mmc"):
             if stage in statistics.seconds:
                 text = ", ".join(f"{number} {rule}" for (at, rule), number in counts.items() if at == stage)
                 self._watch.note(stage, f"clauses added: {text or 'none'}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import BinaryIO, NamedTuple
 
-from satsym.arrays import Ints
+from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
@@ -22,9 +22,10 @@ from satsym.pipeline.known import Verified, verified, with_known
 from satsym.pipeline.parts import arrange, major
 from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
-from satsym.prune.proof import Proof
+from satsym.prune.proof import Proof, ProofFile
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
+from satsym.prune.rewriting import certify, is_short
 from satsym.statistics import Stopwatch
 
 _ALL_ROUNDS = 2
@@ -57,28 +58,35 @@ class Stages:
             self._declared, self._visible = tagged.visible, numbering.points_up_to(tagged.visible)
             residual = Residual(numbering.formula.normalised(), numbering.flags(tagged.frozen))
             self._known = verified(problem, options) if problem.known.generators else Verified([], None)
-        ledger = Ledger(numbering.formula.variables, self._visible, Proof(proof, numbering.names) if proof else None)
-        if abstraction := self._known.abstraction:
+        writer = Proof(ProofFile(proof, options.binary_proof), numbering.names, self._declared) if proof else None
+        ledger = Ledger(numbering.formula.variables, self._visible, writer)
+        self._has_proof = proof is not None
+        if (abstraction := self._known.abstraction) and not proof:
             residual = Residual(abstraction.formula, residual.frozen)
         self._pruner = Pruner(residual, ledger, self._rules, Random(int(options.seed)))
         self._journal = Journal(watch, ledger)
         self._all_rounds = self._budget(_ALL_ROUNDS)
         self._is_last_round = False
+        self._units = ints([])
 
     def simplify(self) -> None:
         """Propagate units, set pure literals, and shrink the formula."""
         with self._journal.stage("simplify"):
-            self._journal.simplified(self._pruner.simplify())
+            self._units = self._pruner.simplify()
+            self._journal.simplified(len(self._units))
 
     def recover(self) -> None:
         """Put constraints in the place of their encodings, and drop what else hides symmetry."""
         if "cardinality" not in self._rules or self._is_decided():
             return
         with self._journal.stage("recover"):
-            if self._known.abstraction:
+            if self._known.abstraction and not self._has_proof:
                 return self._journal.recovered(self._known.abstraction.blocks)
             stated, frozen = self._residual.formula, self._residual.frozen
-            abstract, blocks, _ = recover(stated, frozen, Effort.for_pruning(stated, self._effort), self._visible)
+            effort, only = Effort.for_pruning(stated, self._effort), is_short if self._has_proof else None
+            abstract, blocks, differs = recover(stated, frozen, effort, self._visible, only=only)
+            if differs and self._has_proof:
+                abstract, blocks = (stated, []) if (proved := self._certified(abstract)) is None else (proved, blocks)
             self._journal.recovered(blocks)
         self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), _ALL_ROUNDS * self._effort)
         if abstract is not stated:
@@ -108,6 +116,14 @@ class Stages:
             self._pruner.fix_flips(symmetry.flips, self._budget())
         return True
 
+    def sort_rows(self, symmetry: Symmetry) -> bool:
+        """Under a proof, sort interchangeable rows. Returns whether any were."""
+        if not (symmetry.parts and self._pruner.runs("sorting")):
+            return False
+        with self._journal.stage("sort"):
+            budget = self._budget()
+            return sum(self._pruner.sort_rows(part, budget) for part in major(symmetry.parts, self._residual.used)) > 0
+
     def keep_leaders(self, symmetry: Symmetry) -> list[Leaders]:
         """Add the clauses that keep only each orbit's least assignment. Returns the order of each part."""
         if not (symmetry.parts and self._pruner.runs("leaders")):
@@ -119,6 +135,7 @@ class Stages:
     def result(self, leaders: list[Leaders]) -> Pruning:
         """The added clauses, in the input's numbering."""
         numbering, ledger = self._numbering, self._pruner.ledger
+        ledger.finish()
         added, counts = ledger.added_to(numbering.formula)
         self._journal.added(counts, added.variables - numbering.formula.variables)
         orders = [(numbering.names[part.literals], part) for part in leaders]
@@ -134,6 +151,14 @@ class Stages:
     def _budget(self, stages: float = 1) -> Budget:
         """In proportion to what is left of the formula."""
         return budget_for(len(self._residual.formula.literals), stages * self._effort)
+
+    def _certified(self, abstract: Formula) -> Formula | None:
+        """The abstract formula, with any units that its proof comes upon. None if no short proof is found."""
+        rewriting = certify(self._numbering.formula, self._units, abstract, self._residual.frozen, self._effort)
+        if rewriting is None:
+            return None
+        self._pruner.ledger.rewrite(rewriting.lines)
+        return rewriting.formula
 
     def _set_twins_aside(self) -> None:
         if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):

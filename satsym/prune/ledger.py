@@ -7,8 +7,9 @@ import numpy as np
 from satsym import _native
 from satsym.formula.encode import spelled_out
 from satsym.formula.formula import Formula
+from satsym.prune.lines import Lines
 from satsym.prune.proof import Proof
-from satsym.prune.step import Step, clauses_of
+from satsym.prune.step import Step, clauses_of, units
 
 
 class Ledger:
@@ -17,7 +18,7 @@ class Ledger:
     def __init__(self, variables: int, visible: int, proof: Proof | None = None) -> None:
         self._visible = visible
         self.variables = variables
-        """The input's variables and those that lex-leader clauses have added."""
+        """The input's variables and those that the steps have added."""
         self.stage = ""
         """What the steps that are recorded now are counted under."""
         self.refuted = False
@@ -25,6 +26,7 @@ class Ledger:
         self._steps: list[Step] = []
         self._stages: list[str] = []
         self._waiting: list[Step] = []
+        self._rewriting: Lines | None = None
 
     def record(self, step: Step) -> None:
         self.variables += step.variables
@@ -44,6 +46,16 @@ class Ledger:
                 self._steps.append(Step(taken.rule, taken.clauses))
                 self._stages.append(self.stage)
         self._waiting.clear()
+
+    def rewrite(self, lines: Lines) -> None:
+        """Let the proof go on from another formula. Like pure literals, this waits until something rests on it."""
+        self._rewriting = lines
+        self._waiting.append(Step("rewrite", units([]), lemma=True, derivation=lambda: [lines]))
+
+    def finish(self) -> None:
+        """Take the proof back to the input's clauses, which a solver's proof will start from."""
+        if self._proof and self._rewriting and self._steps and not self.refuted:
+            self._proof.put(self._rewriting.undone())
 
     def refute(self) -> None:
         self.record(Step("empty", np.empty((1, 0), np.int32)))

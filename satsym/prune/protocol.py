@@ -14,6 +14,7 @@ acts on points 0, 1, ..., and point i stands for the literal ``literals[i]``.
     flips    `Flips`, the symmetries that negate     the first offer
     rows     `Rows`, a symmetric group               the best offer for any group; the others are asked again
     orbit    `Orbit`, a literal and its images       the best of each orbit's first offers; then on in the stabiliser
+    sorting  `Leaders`, as below                     every offer; then its variables are frozen
     twins    a class of interchangeable literals     every offer
     leaders  `Leaders`, a part's group and order     every offer
 
@@ -22,10 +23,11 @@ under each assignment of the frozen variables.
 
 - The first three phases fix literals. An offer there is the only one to be taken on its symmetry, and must consist of
   units, apart from lemmas for the proof: later rules see the trail, but no other clause that was added. In `rows` and
-  `orbit` it must state its `gain`, and is passed over if that is below 4, or below 1 if the rule `lex` is off.
+  `orbit` it must state its `gain`, and is passed over if that is below 4, or below 1 unless `Context.is_sparing`.
+- In `sorting` an offer's symmetries must fix the variables of the earlier offers.
 - In `twins` and `leaders` all offers are taken together, so each must hold for every lex-leader.
-- A rule runs with a proof only if its line says `certified`. Each step then needs a `Witness`, unless propagation
-  shows it.
+- A rule runs with a proof only if its line says `certified`. Each step then needs a `Witness` or a derivation, unless
+  propagation shows it.
 
 **It applies nothing.** `Pruner` alone chooses among the offers, records their steps and sets their units. A rule that
 wants to see what follows from some literals assigns them inside ``with residual.probe():``, which restores the trail.
@@ -58,6 +60,8 @@ class Context:
     """A rule stops when this is false, and offers what it has."""
     variables: Callable[[], int]
     """The largest variable so far. A step's new variables follow it."""
+    is_sparing: bool
+    """Whether lex-leader clauses or sorting will use the symmetry that fixing leaves. Then a weak step is a waste."""
 
 
 class Offer(NamedTuple):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from random import Random
 
+import numpy as np
+
 from satsym.arrays import Flags, Ints
 from satsym.budget import Budget
 from satsym.detect.flips import Flips
@@ -17,8 +19,8 @@ from satsym.prune.residual import Residual
 from satsym.prune.step import Step
 
 _LEAST_GAIN = 4
-"""Fixing a literal ends the symmetries that move it. If lex-leader clauses could use those instead, fixing has to set
-at least this many variables to be the better use."""
+"""Fixing a literal ends the symmetries that move it. If lex-leader clauses or sorting could use those instead, fixing
+has to set at least this many variables to be the better use."""
 
 
 class Pruner:
@@ -27,30 +29,28 @@ class Pruner:
     def __init__(self, residual: Residual, ledger: Ledger, rules: frozenset[str], random: Random) -> None:
         self.residual, self.ledger = residual, ledger
         self._rules, self._random = rules, random
-        self._least_gain = _LEAST_GAIN if "lex" in rules else 1
+        self._is_sparing = "lex" in rules
 
     def runs(self, *phases: Phase) -> bool:
         """Whether any rule of these phases is switched on."""
         return any(rules_of(phase, self._rules) for phase in phases)
 
-    def simplify(self) -> int:
-        """Set the pure literals, and drop all that is set from the formula. Returns how many variables that is."""
+    def simplify(self) -> Ints:
+        """Set the pure literals, and drop all that is set from the formula. Returns the literals that are true."""
         residual = self.residual
         self.ledger.record(residual.set_pure_literals())
         if residual.trail.conflict:
             self.ledger.refute()
         elif residual.trail.size:
             self.residual = Residual(residual.reduced(), residual.frozen)
-        return residual.trail.size
+        return residual.trail.since(0)
 
     def sort_twins(self, classes: list[Ints], budget: Budget) -> None:
-        """Prune each class by itself, and freeze it, so that no later rule disturbs that."""
-        frozen = self.residual.frozen.copy()
+        """Prune each class by itself, and freeze it."""
         for twins in classes:
-            frozen[twins] = frozen[twins ^ 1] = True
             for offer in self._ask("twins", twins, budget):
                 self._record(offer.steps)
-        self.residual = Residual(self.residual.formula, frozen)
+        self._freeze(np.concatenate(classes))
 
     def fix_flips(self, flips: Flips, budget: Budget) -> None:
         if offer := next(iter(self._ask("flips", flips, budget)), None):
@@ -58,8 +58,18 @@ class Pruner:
 
     def fix_part(self, part: ArrangedPart, budget: Budget) -> None:
         """Fix rows, or failing that single orbits. The rows' units leave too little of the group for the orbits."""
+        if self.runs("sorting"):
+            self._is_sparing = any(self._ask("sorting", Leaders(part, self.residual), budget))
         if not self._fix_rows(part, budget):
             self._fix_orbits(part, budget)
+
+    def sort_rows(self, part: ArrangedPart, budget: Budget) -> bool:
+        """Sort what can be sorted, and freeze the keys. Returns whether there were any."""
+        offered = self._ask("sorting", Leaders(part, self.residual), budget)
+        literals = [step.clauses.ravel() for offer in offered for step in self._record(offer.steps)]
+        if literals:
+            self._freeze(np.concatenate(literals))
+        return bool(literals)
 
     def keep_leaders(self, part: ArrangedPart, budget: Budget, first: Flags | None = None) -> Leaders:
         """Choose the part's order, and add clauses that each orbit's least assignment under it satisfies.
@@ -103,12 +113,21 @@ class Pruner:
             self.ledger.record(residual.set_pure_literals())
             generators = next(orbit for offer, orbit in found if offer is best).transversal.stabiliser()
 
+    def _freeze(self, literals: Ints) -> None:
+        """Later rules do not see the clauses that were added, so they must leave their variables alone."""
+        frozen = self.residual.frozen.copy()
+        literals = literals[literals < len(frozen)]
+        frozen[literals] = frozen[literals ^ 1] = True
+        self.residual = Residual(self.residual.formula, frozen)
+
     def _ask(self, phase: Phase, given: object, budget: Budget) -> Iterable[Offer]:
-        context = Context(self.residual, self._rules, self._random, budget, lambda: self.ledger.variables)
+        ledger = self.ledger
+        context = Context(self.residual, self._rules, self._random, budget, lambda: ledger.variables, self._is_sparing)
         return offers(phase, context, given)
 
     def _best(self, candidates: Iterable[Offer]) -> Offer | None:
-        worthwhile = (offer for offer in candidates if offer.gain >= self._least_gain)
+        least = _LEAST_GAIN if self._is_sparing else 1
+        worthwhile = (offer for offer in candidates if offer.gain >= least)
         return max(worthwhile, key=lambda offer: offer.gain, default=None)
 
     def _record(self, steps: Iterable[Step]) -> list[Step]:

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
+from satsym import _native
 from satsym.arrays import Ints, ints
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation
+from satsym.prune.lines import Lines
 
 
 class Witness(NamedTuple):
@@ -18,6 +20,10 @@ class Witness(NamedTuple):
 
     symmetry: Permutation = Permutation(ints([]), ints([]))
     true: tuple[int, ...] = ()
+
+    def after(self, clause: Ints) -> Ints:
+        """The literals of the clause's line in a proof."""
+        return _native.witnessed(clause, self.true, *self.symmetry)
 
 
 class Step(NamedTuple):
@@ -31,6 +37,8 @@ class Step(NamedTuple):
     """Needed by a proof, but satisfied by the units that follow and so left out of the output."""
     variables: int = 0
     """How many new variables this step and the following ones of its offer use."""
+    derivation: Callable[[], Iterable[Lines]] | None = None
+    """What a proof says in the place of the clauses, if one line for each will not do."""
 
 
 def units(literals: ArrayLike) -> Ints:

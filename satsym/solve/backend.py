@@ -1,17 +1,18 @@
 """One call of a PySAT solver, with every workaround that it needs."""
 
 from collections.abc import Callable
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
 from satsym.arrays import Flags, Ints, ints
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.numbering import Numbering
+from satsym.prune.proof import ProofFile
 from satsym.solve.solvers import PROOF_LOGGERS
 
 
-def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Flags | None:
+def find_model(name: str, formula: Formula, proof: ProofFile | None = None) -> Flags | None:
     """For each literal whether it is true in a model, or None if there is no model.
 
     The solver is not freed, which would take long, and a proof must be open for reading too. Use a worker.
@@ -21,7 +22,7 @@ def find_model(name: str, formula: Formula, proof: BinaryIO | None = None) -> Fl
     # Some solvers crash on the empty formula or the empty clause.
     if not formula.sizes.all():
         if proof:
-            proof.write(b"0\n")
+            proof.conclude()
         return None
     if not len(formula):
         return assignment(formula.points, ints([]))
@@ -55,21 +56,21 @@ kept: list[object] = []
 """Solvers that are never freed."""
 
 
-def _stream_proof(name: str, solver: Any, proof: BinaryIO) -> Callable[[], None]:
+def _stream_proof(name: str, solver: Any, proof: ProofFile) -> Callable[[], None]:
     """PySAT's own `get_proof` holds the whole proof in memory, so this goes beneath it."""
     import pysolvers
 
     prefix, attribute = PROOF_LOGGERS[name]
     handle = getattr(solver, attribute)
     if attribute == "cadical":
-        getattr(pysolvers, f"{prefix}_set")(handle, "binary", 0)
-    proof.flush()
-    stream = getattr(pysolvers, f"{prefix}_tracepr")(handle, proof)
+        getattr(pysolvers, f"{prefix}_set")(handle, "binary", int(proof.is_binary))
+    proof.stream.flush()
+    stream = getattr(pysolvers, f"{prefix}_tracepr")(handle, proof.stream)
     kept.append(stream)
 
     def flush() -> None:
         pysolvers.flushpr(stream)
         # A solver that meets a conflict while it loads clauses may log nothing.
-        proof.write(b"0\n")
+        proof.conclude()
 
     return flush

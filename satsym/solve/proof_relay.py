@@ -5,18 +5,19 @@ from typing import BinaryIO
 
 
 class ProofRelay:
-    """Takes a text proof in pieces of any size, and writes whole lines, so that other output can stand between them.
+    """Takes a proof in pieces of any size, and writes whole lines, so that other output can stand between them.
 
     With `check_deletions`, a deletion is passed on only if the proof has added that very clause. Leaving one out
     costs the checker a little time, whereas the deletion of a clause that is not there makes it stop.
     """
 
-    def __init__(self, target: BinaryIO, *, check_deletions: bool) -> None:
+    def __init__(self, target: BinaryIO, *, is_binary: bool, check_deletions: bool) -> None:
+        self._end = b"\0" if is_binary else b"\n"
         self._target, self._unfinished = target, b""
         self._present: Counter[int] | None = Counter() if check_deletions else None
 
     def __call__(self, piece: bytes) -> None:
-        lines, newline, self._unfinished = (self._unfinished + piece).rpartition(b"\n")
+        lines, newline, self._unfinished = (self._unfinished + piece).rpartition(self._end)
         if self._present is None:
             self._target.write(lines + newline)
         else:

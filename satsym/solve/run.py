@@ -21,11 +21,12 @@ from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf
 from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
+from satsym.prune.proof import ProofFile
 from satsym.solve.backend import find_model
 from satsym.solve.maxsat import find_optimum
 from satsym.solve.proof_relay import ProofRelay
 from satsym.solve.race import race
-from satsym.solve.solvers import STRAY_DELETIONS, full_name, portfolio
+from satsym.solve.solvers import STRAY_DELETIONS, check_binary_proof, full_name, portfolio
 from satsym.solve.worker import Job, Send
 from satsym.statistics import Statistics, Stopwatch
 
@@ -85,6 +86,8 @@ class Task:
         if self.options.certified and ((self.jobs or 1) > 1 or self.conquer):
             raise UsageError("a proof comes from one solver, so it cannot be combined with jobs or cubes")
         named = list(dict.fromkeys(full_name(name, proof=self.options.certified) for name in self.solvers))
+        if self.options.binary_proof:
+            check_binary_proof(named)
         alone = self.options.certified or self.conquer
         room = 1 if alone else self.jobs or len(named)
         if unused := ", ".join(named[room:]):
@@ -151,7 +154,8 @@ def solve(
             target = stack.enter_context(atomic_output(proof_path, time.monotonic() + (time_limit or math.inf)))
             near, far = map(stack.enter_context, socket.socketpair())
             proof = stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False))
-            copy = near, ProofRelay(target, check_deletions=not STRAY_DELETIONS.isdisjoint(task.solvers))
+            is_stray = not STRAY_DELETIONS.isdisjoint(task.solvers)
+            copy = near, ProofRelay(target, is_binary=task.options.binary_proof, check_deletions=is_stray)
         try:
             result = race([partial(_start, task, proof)], time_limit, relay, copy)
         except LimitError as error:
@@ -171,7 +175,8 @@ def _start(task: Task, proof: BinaryIO | None, send: Send) -> Answer:
 
     def member(pruning: Pruning, solver: str, send: Send) -> Answer:
         own = Stopwatch(send, deepcopy(watch.statistics))
-        return _solve(problem, pruning, solver, task.conquer, own, proof, send)
+        file = ProofFile(proof, task.options.binary_proof) if proof else None
+        return _solve(problem, pruning, solver, task.conquer, own, file, send)
 
     def after(pruning: Pruning, send: Send) -> Answer:
         send(watch.statistics)
@@ -233,7 +238,7 @@ def _solve(
     solver: str,
     conquer: Conquer | None,
     watch: Stopwatch,
-    proof: BinaryIO | None,
+    proof: ProofFile | None,
     send: Send,
 ) -> Answer:
     pruned, least = len(pruning.added) > 0, math.inf
@@ -260,7 +265,7 @@ def _solve(
     watch.note("solve", f"{solver}, on the {'pruned' if pruned else 'plain'} formula")
     if true is None:
         if proof:
-            proof.flush()
+            proof.stream.flush()
         return Answer(False, watch.statistics, solver, pruned)
     with watch.stage("check"):
         answer = checked(true)

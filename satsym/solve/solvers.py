@@ -55,3 +55,10 @@ def full_name(name: str, *, proof: bool = False) -> str:
     if proof and full not in PROOF_LOGGERS:
         raise SolverError(f"the solver {name!r} cannot log a proof; choose from {', '.join(PROOF_LOGGERS)}")
     return full if full in aliases[full] else str(aliases[full][-1])
+
+
+def check_binary_proof(named: list[str]) -> None:
+    """Of the solvers that log proofs, only CaDiCaL can be asked for binary ones."""
+    able = [name for name, (_, attribute) in PROOF_LOGGERS.items() if attribute == "cadical"]
+    if unfit := [name for name in named if name not in able]:
+        raise SolverError(f"the solver {unfit[0]!r} cannot log a binary proof; choose from {', '.join(able)}")

@@ -1,5 +1,6 @@
 """The formula with its encodings replaced by what they mean."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -32,18 +33,25 @@ class Abstraction(NamedTuple):
 
 
 def recover(
-    formula: Formula, frozen: Flags, effort: Effort, visible: int | None = None, shown: Flags | None = None
+    formula: Formula,
+    frozen: Flags,
+    effort: Effort,
+    visible: int | None = None,
+    shown: Flags | None = None,
+    only: Callable[[Block], bool] | None = None,
 ) -> Abstraction:
     """Of a normalised formula. No frozen or `shown` variable is taken away, and none of the literals from `visible` on.
 
     Those carry weights (see `formula/tags.py`). Their own clauses say more than their models do, and so all stay.
+    With `only`, just the blocks that it accepts are replaced.
     """
     carriers = np.arange(formula.points) >= (visible or formula.points)
     tags = formula.select(formula.totals(~carriers) == 0) if carriers.any() else None
     fixed = frozen | carriers
     protected = fixed if shown is None else fixed | shown
     plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False)
-    blocks, encodings = _blocks_of(formula, protected, effort)
+    found = _blocks_of(formula, protected, effort)
+    blocks, encodings = (list(filter(only, choice)) for choice in found)
     if not (encodings or effort.always_simplifies or formula.weights is not None or is_mostly_links(formula)):
         return plain
     # Each block is exact, but to replace only some of a kind would destroy symmetry that the clauses have.
@@ -53,7 +61,7 @@ def recover(
         if abstract is not replaced:
             abstract = in_one_form(abstract + tags if tags else abstract)
         # An encoding is better gone even if nothing comes of it, as its auxiliaries have symmetries of their own.
-        ties = bool(encodings or (choice and effort.is_patient))
+        ties = bool(encodings or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
         if abstract is not formula and _is_better(abstract, plain.formula, fixed, effort, ties=ties):
             return Abstraction(abstract, choice, True)
     return plain

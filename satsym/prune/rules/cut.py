@@ -37,7 +37,7 @@ def orbit(context: Context, given: Orbit) -> Iterator[Offer]:
 
     # The units end every symmetry that moves b. If b is still unset after them, they have cut off few assignments for
     # that price, and lex-leader clauses on the same symmetries would cut off more.
-    if decided or "lex" not in context.rules:
+    if decided or not context.is_sparing:
         yield Offer(steps(), gain)
 
 

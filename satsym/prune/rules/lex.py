@@ -15,7 +15,7 @@ from satsym.prune.leaders import Leaders
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.step import Step, units
 
-_LONGEST_CHAIN = 50
+LONGEST_CHAIN = 50
 """Later pairs are left out. They matter only to the few assignments that agree with their image so far."""
 
 
@@ -31,15 +31,17 @@ def leaders(context: Context, given: Leaders) -> Iterator[Offer]:
 def chains(context: Context, given: Leaders, elements: Iterable[Ints]) -> Iterator[Offer]:
     """The clauses of each element, under the given order."""
     for g in elements:
-        yield Offer(lex_leader(given.literals, g, given.order, _LONGEST_CHAIN, context.variables() + 1))
+        yield Offer(lex_leader(given.literals, g, given.order, LONGEST_CHAIN, context.variables() + 1))
 
 
 def lex_leader(literals: Ints, g: Ints, order: Ints, longest: int, fresh: int) -> list[Step]:
     """The clauses for g on its first `longest` pairs. New variables are numbered from `fresh`."""
     left = _compared(g, order)[:longest]
-    x, y = literals[left], literals[g[left]]
-    if not len(x):
-        return []
+    return at_most(literals[left], literals[g[left]], fresh) if len(left) else []
+
+
+def at_most(x: Ints, y: Ints, fresh: int) -> list[Step]:
+    """The clauses for "the word x is at most the word y"."""
     first = Step("lex", units(y[0]) if y[0] == x[0] ^ 1 else ints([[x[0] ^ 1, y[0]]]))
     if len(x) == 1:
         return [first]

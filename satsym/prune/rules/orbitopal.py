@@ -31,7 +31,7 @@ def rows(context: Context, given: Rows) -> Iterator[Offer]:
         offer = Offer(list(orbitope.steps()), probe.gain)
     # Columns of several true entries soon leave blocks of rows that no column decides. Sorting all rows does more.
     stalled = orbitope.has_wide_columns and orbitope.row < given.group.degree - 1
-    if offer.gain == math.inf or not stalled or "lex" not in context.rules:
+    if offer.gain == math.inf or not stalled or not context.is_sparing:
         yield offer
 
 
