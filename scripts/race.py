@@ -24,7 +24,7 @@ from satsym.experiments.trial import Limits, Pipeline, Tool
 from satsym.formula.problem import Problem
 from satsym.formula.read import read_problem
 from satsym.formula.write import write_problem
-from satsym.options import RULES
+from satsym.options import Options
 
 BEST = "best peer per file"
 TEXTBOOK = "textbook constraints"
@@ -133,8 +133,8 @@ def print_ablation(rows: list[Row]) -> None:
 
 
 def ablations() -> list[Pipeline]:
-    command = (*BREAK.command, "--without")
-    without = [Pipeline(f"without {rule}", Tool(rule, (*command, rule)), KISSAT) for rule in RULES]
+    command, rules = (*BREAK.command, "--without"), sorted(Options().rules)
+    without = [Pipeline(f"without {rule}", Tool(rule, (*command, rule)), KISSAT) for rule in rules]
     return [*without, Pipeline("strategy linear", Tool("linear"), KISSAT)]
 
 

@@ -77,6 +77,8 @@ def stopping(path: Path) -> None:
     satsym.generate("pigeonhole", 20).to_file(path)
     command = [*SATSYM, "run", "-q", str(path), "--strategy", "none"]
     limited = seconds(lambda: subprocess.run([*command, "--time-limit", "2"], capture_output=True))
+    # A background shell ignores Ctrl-C, and children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, process_group=0) as running:
         time.sleep(2)
         os.killpg(running.pid, signal.SIGINT)
