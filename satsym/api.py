@@ -110,7 +110,7 @@ def break_symmetries(
     []
     """
     check_proof_path(proof, clauses)
-    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, binary_proof)
+    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary_proof))
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen, symmetries))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
@@ -153,7 +153,7 @@ def run(
     [-1, 2]
     """
     check_proof_path(proof, clauses)
-    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, binary_proof)
+    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary_proof))
     return solve(Task(lambda: _read(clauses, (), symmetries), options, _listed(solver), jobs), time_limit, proof)
 
 

@@ -178,6 +178,10 @@ def is_same_file(path: Path, other: object) -> bool:
 
 def check_proof_path(proof: Path | None, *formulas: object) -> None:
     """Refuse a proof that would replace a formula. Those are as for `is_same_file`."""
+    if not isinstance(proof, str | os.PathLike | None):
+        raise TypeError(f"proof must be the path of a file, not {proof!r}")
+    if proof == "":
+        raise UsageError("the name of the proof is empty")
     if proof is None or os.path.realpath(proof) == os.devnull:
         return
     for formula in formulas:

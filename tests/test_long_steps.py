@@ -2,7 +2,7 @@
 
 import shutil
 from collections import Counter
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from math import factorial
 from random import Random
 
@@ -20,6 +20,7 @@ from satsym.arrays import ints
 from satsym.formula.direct import direct_clauses
 from satsym.formula.formula import Formula, Sum, from_dimacs, to_dimacs
 from satsym.prune.lines import Lines
+from satsym.solve.solvers import PROOF_LOGGERS
 
 FIXING = ["flips", "orbitopal", "negation", "clausal", "cut"]
 
@@ -218,10 +219,11 @@ def test_planted_formulas_end_in_the_output(tmp_path):
         proved(clauses, tmp_path, frozen, seed=seed)
 
 
-@pytest.mark.parametrize(("holes", "options"), [(8, {"variant": "binary"}), (4, {"encoding": "totalizer"})])
-def test_the_solver_goes_on_from_the_steps(holes, options, tmp_path):
+@pytest.mark.parametrize(("holes", "options"), [(6, {"variant": "binary"}), (4, {"encoding": "totalizer"})])
+@pytest.mark.parametrize("solver", PROOF_LOGGERS)
+def test_the_solver_goes_on_from_the_steps(holes, options, solver, tmp_path):
     clauses = satsym.generate("pigeonhole", holes, shuffle=2, **options).clauses
-    assert satsym.run(clauses, proof=tmp_path / "p.dsr", without=["orbitopal", "clausal", "cut"]).solver
+    assert satsym.run(clauses, solver=solver, proof=tmp_path / "p.dsr", without=FIXING).solver == solver
     assert frozenset() in check(clauses, (tmp_path / "p.dsr").read_text())
 
 
@@ -231,3 +233,28 @@ def test_a_graph_is_sorted_by_its_edges_to_two_vertices(tmp_path):
         result, proof = certified(clauses, tmp_path)
         assert "sort" in result.statistics.clauses and satisfiable(result.clauses) == (vertices == 8)
         assert set(map(frozenset, result.clauses)) <= set(check(clauses, proof))
+
+
+def test_many_rows_are_sorted_only_with_more_effort(tmp_path):
+    clauses = [c for a, b in matrix(40, 2) for c in ([a, b], [-a, -b])] + [[a for a, _ in matrix(40, 2)]]
+    off = [*FIXING, "cardinality"]
+    assert "sort" in certified(clauses, tmp_path, without=off)[0].statistics.clauses
+    assert certified(clauses, tmp_path, without=off, effort=0.06)[0].statistics.group_order == factorial(40)
+    assert (tmp_path / "p.dsr").read_text() == ""
+
+
+def test_sorting_goes_on_beside_other_rules(tmp_path):
+    """Two matrices and a pair, so that there are several rounds."""
+    matrices = matrix(4, 2), [[8 + v for v in row] for row in matrix(3, 2)], [[15], [16]]
+    swaps = [signed(dict(zip(a + b, b + a, strict=True))) for rows in matrices for a, b in pairwise(rows)]
+    mixed = 0
+    for seed in range(60):
+        rules = proved(closed(Random(seed), 16, swaps, 7), tmp_path).statistics.clauses.keys() - {"pure", "empty"}
+        mixed += "sort" in rules and len(rules) > 1
+    assert mixed > 5
+
+
+def test_sums_that_are_too_large_are_named(tmp_path):
+    clauses = satsym.generate("hypercube-cover", 6, 11, encoding="seqcounter").clauses
+    said = certified(clauses, tmp_path)[0].statistics.yields["recover"]
+    assert said == "0 encoded constraints, and 1 too large for a proof"

@@ -107,7 +107,7 @@ def test_run_joins_our_steps_and_the_solvers(solver, command, tmp_path):
 def test_a_long_proof_deletes_only_clauses_that_are_there(solver, command, tmp_path):
     """Glucose 4.2 first fails this after some 100,000 lines."""
     path = Path(__file__).parent.parent / "bench_cnf/ramsey-3-5-14.cnf"
-    assert command("run", path, "--proof", "p.dsr", "--solver", solver).returncode == 20
+    assert command("run", path, "--proof", "p.dsr", "--solver", solver, "--without", "sort").returncode == 20
     lines = [line.split() for line in (tmp_path / "p.dsr").read_text().splitlines()]
     present = Counter(frozenset(line.split()) for line in path.read_text().splitlines())
     for tokens in lines:
@@ -214,3 +214,12 @@ def test_the_proof_may_not_replace_the_formula(command, tmp_path):
 
 def test_every_rule_is_certified_or_left_out():
     assert set(RULES) == {*CERTIFIED, "cardinality", "lex", "mmc", "exact", "structure", "at-most-one", "clique"}
+
+
+@pytest.mark.parametrize("function", [satsym.run, satsym.break_symmetries])
+def test_a_proof_needs_a_name(function):
+    for proof in (True, b"p.dsr"):
+        with pytest.raises(TypeError, match="proof must be the path of a file"):
+            function([[1]], proof=proof)
+    with pytest.raises(ValueError, match="name of the proof is empty"):
+        function([[1]], proof="")

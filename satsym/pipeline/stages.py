@@ -8,7 +8,7 @@ from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
-from satsym.detect.recover.abstract import recover
+from satsym.detect.recover.abstract import Abstraction, recover
 from satsym.detect.recover.effort import Effort
 from satsym.detect.twins import find_twins
 from satsym.formula.formula import Formula
@@ -81,13 +81,12 @@ class Stages:
             return
         with self._journal.stage("recover"):
             if self._known.abstraction and not self._has_proof:
-                return self._journal.recovered(self._known.abstraction.blocks)
+                return self._journal.recovered(self._known.abstraction)
             stated, frozen = self._residual.formula, self._residual.frozen
-            effort, only = Effort.for_pruning(stated, self._effort), is_short if self._has_proof else None
-            abstract, blocks, differs = recover(stated, frozen, effort, self._visible, only=only)
-            if differs and self._has_proof:
-                abstract, blocks = (stated, []) if (proved := self._certified(abstract)) is None else (proved, blocks)
-            self._journal.recovered(blocks)
+            effort = Effort.for_pruning(stated, self._effort)
+            found = self._certified(effort) if self._has_proof else recover(stated, frozen, effort, self._visible)
+            self._journal.recovered(found)
+        abstract = found.formula
         self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), _ALL_ROUNDS * self._effort)
         if abstract is not stated:
             self._pruner.residual = Residual(abstract, frozen)
@@ -121,8 +120,8 @@ class Stages:
         if not (symmetry.parts and self._pruner.runs("sorting")):
             return False
         with self._journal.stage("sort"):
-            budget = self._budget()
-            return sum(self._pruner.sort_rows(part, budget) for part in major(symmetry.parts, self._residual.used)) > 0
+            budget, parts = self._budget(), major(symmetry.parts, self._residual.used)
+            return sum(self._pruner.sort_rows(part, budget) for part in parts if budget) > 0
 
     def keep_leaders(self, symmetry: Symmetry) -> list[Leaders]:
         """Add the clauses that keep only each orbit's least assignment. Returns the order of each part."""
@@ -152,13 +151,16 @@ class Stages:
         """In proportion to what is left of the formula."""
         return budget_for(len(self._residual.formula.literals), stages * self._effort)
 
-    def _certified(self, abstract: Formula) -> Formula | None:
-        """The abstract formula, with any units that its proof comes upon. None if no short proof is found."""
-        rewriting = certify(self._numbering.formula, self._units, abstract, self._residual.frozen, self._effort)
-        if rewriting is None:
-            return None
+    def _certified(self, effort: Effort) -> Abstraction:
+        """As much of recovery as a short proof is found for."""
+        stated, frozen = self._residual.formula, self._residual.frozen
+        found = recover(stated, frozen, effort, self._visible, only=is_short)
+        if not found.differs:
+            return found
+        if not (rewriting := certify(self._numbering.formula, self._units, found.formula, frozen, self._effort)):
+            return Abstraction(stated, [], False, found.refused + len(found.blocks))
         self._pruner.ledger.rewrite(rewriting.lines)
-        return rewriting.formula
+        return found._replace(formula=rewriting.formula)
 
     def _set_twins_aside(self) -> None:
         if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):

@@ -16,6 +16,7 @@ from functools import lru_cache
 import numpy as np
 
 from satsym.arrays import Ints, ints
+from satsym.budget import count, price
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import Permutation
 from satsym.prune.lines import Lines
@@ -23,10 +24,13 @@ from satsym.prune.step import Witness
 
 _Clauses = list[list[int]]
 
+# What one comparison costs: numpy calls, and array entries for each column.
+_CALLS, _ENTRIES = 15, 300
 
-def lines_for(rows: int, width: int) -> int:
-    """About how long the proof is."""
-    return 10 * rows * rows * width
+
+def price_of_sorting(rows: int, width: int, moved: int) -> float:
+    """The ticks that `insertion_sort` takes, if a swap moves so many literals."""
+    return rows * (rows - 1) / 2 * price(calls=_CALLS, entries=_ENTRIES * width + 4 * moved)
 
 
 def insertion_sort(rows: Ints, swaps: Sequence[Permutation], fresh: int) -> Iterator[Lines]:
@@ -35,22 +39,23 @@ def insertion_sort(rows: Ints, swaps: Sequence[Permutation], fresh: int) -> Iter
     ``swaps[i]`` is the symmetry that exchanges the rows i and i + 1. A row has two entries or more.
     The new variables are numbered from `fresh`.
     """
-    count, width = rows.shape
+    height, width = rows.shape
     # The chains of neighbours come first, since they stay. Then two chains that skip a row, and all first variables.
-    inner = 2 * (fresh + np.arange((count + 1) * (width - 1)).reshape(count + 1, width - 1))
+    inner = 2 * (fresh + np.arange((height + 1) * (width - 1)).reshape(height + 1, width - 1))
     heads = 2 * (fresh + inner.size + np.arange(6))
-    for last in range(1, count):
+    for last in range(1, height):
         for c in range(last, 0, -1):
             a, b, d = c - 2, c - 1, min(c + 1, last)
             # In the order of `_comparison`: the chains ab, ac, bc, bd and cd, and a row that only lends its head.
-            slots = [a, count - 1 + c % 2, b, count - 1 + b % 2, c, 0]
+            slots = [a, height - 1 + c % 2, b, height - 1 + b % 2, c, 0]
             literals = np.concatenate((rows[[a, b, c, d]], np.column_stack((heads, inner[slots])))).ravel()
             names = ints(np.column_stack((literals, literals ^ 1)).ravel())
             before, clause, chains, after = _comparison(width, has_a=c > 1, has_d=c < last)
+            count(calls=_CALLS, entries=_ENTRIES * width + 4 * len(swaps[b].support))
             symmetry = Permutation(*map(np.concatenate, zip(swaps[b], chains.renamed(names), strict=True)))
             line = Witness(symmetry).after(names[clause])
             yield from (before.renamed(names), Lines.adding(Formula.of_rows(0, [line[None]])), after.renamed(names))
-    for b in range(count - 1):
+    for b in range(height - 1):
         definitions = _definitions(rows[b].tolist(), rows[b + 1].tolist(), inner[b].tolist())
         yield Lines.of((clause, False) for clause in definitions)
 

@@ -14,7 +14,7 @@ acts on points 0, 1, ..., and point i stands for the literal ``literals[i]``.
     flips    `Flips`, the symmetries that negate     the first offer
     rows     `Rows`, a symmetric group               the best offer for any group; the others are asked again
     orbit    `Orbit`, a literal and its images       the best of each orbit's first offers; then on in the stabiliser
-    sorting  `Leaders`, as below                     every offer; then its variables are frozen
+    sorting  `Leaders`, as below                     every offer; its clauses join the formula, frozen
     twins    a class of interchangeable literals     every offer
     leaders  `Leaders`, a part's group and order     every offer
 

@@ -9,6 +9,7 @@ import numpy as np
 from satsym.arrays import Flags, Ints
 from satsym.budget import Budget
 from satsym.detect.flips import Flips
+from satsym.formula.formula import Formula
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Phase
 from satsym.prune.leaders import Leaders
@@ -16,7 +17,7 @@ from satsym.prune.ledger import Ledger
 from satsym.prune.orbit import candidate_orbits
 from satsym.prune.protocol import Context, Offer, Rows, offers, rules_of
 from satsym.prune.residual import Residual
-from satsym.prune.step import Step
+from satsym.prune.step import Step, clauses_of
 
 _LEAST_GAIN = 4
 """Fixing a literal ends the symmetries that move it. If lex-leader clauses or sorting could use those instead, fixing
@@ -50,7 +51,7 @@ class Pruner:
         for twins in classes:
             for offer in self._ask("twins", twins, budget):
                 self._record(offer.steps)
-        self._freeze(np.concatenate(classes))
+        self._freeze(self.residual.formula, np.concatenate(classes))
 
     def fix_flips(self, flips: Flips, budget: Budget) -> None:
         if offer := next(iter(self._ask("flips", flips, budget)), None):
@@ -66,10 +67,12 @@ class Pruner:
     def sort_rows(self, part: ArrangedPart, budget: Budget) -> bool:
         """Sort what can be sorted, and freeze the keys. Returns whether there were any."""
         offered = self._ask("sorting", Leaders(part, self.residual), budget)
-        literals = [step.clauses.ravel() for offer in offered for step in self._record(offer.steps)]
-        if literals:
-            self._freeze(np.concatenate(literals))
-        return bool(literals)
+        steps = [step for offer in offered for step in self._record(offer.steps)]
+        if steps:
+            # These clauses join the formula. A checker propagates later units through them, so the rules must too.
+            added = clauses_of(steps, self.ledger.variables)
+            self._freeze((self.residual.formula + added).normalised(), added.literals)
+        return bool(steps)
 
     def keep_leaders(self, part: ArrangedPart, budget: Budget, first: Flags | None = None) -> Leaders:
         """Choose the part's order, and add clauses that each orbit's least assignment under it satisfies.
@@ -113,12 +116,11 @@ class Pruner:
             self.ledger.record(residual.set_pure_literals())
             generators = next(orbit for offer, orbit in found if offer is best).transversal.stabiliser()
 
-    def _freeze(self, literals: Ints) -> None:
-        """Later rules do not see the clauses that were added, so they must leave their variables alone."""
-        frozen = self.residual.frozen.copy()
-        literals = literals[literals < len(frozen)]
+    def _freeze(self, formula: Formula, literals: Ints) -> None:
+        """Go on with this formula, in which no rule may disturb the order of these literals."""
+        frozen = np.pad(self.residual.frozen, (0, formula.points - len(self.residual.frozen)))
         frozen[literals] = frozen[literals ^ 1] = True
-        self.residual = Residual(self.residual.formula, frozen)
+        self.residual = Residual(formula, frozen)
 
     def _ask(self, phase: Phase, given: object, budget: Budget) -> Iterable[Offer]:
         ledger = self.ledger

@@ -9,7 +9,8 @@ from satsym.arrays import Flags, Ints, ints
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.prune.proof import ProofFile
-from satsym.solve.solvers import PROOF_LOGGERS
+from satsym.solve.proof_relay import CHECK_DELETIONS
+from satsym.solve.solvers import PROOF_LOGGERS, STRAY_DELETIONS
 
 
 def find_model(name: str, formula: Formula, proof: ProofFile | None = None) -> Flags | None:
@@ -64,6 +65,8 @@ def _stream_proof(name: str, solver: Any, proof: ProofFile) -> Callable[[], None
     handle = getattr(solver, attribute)
     if attribute == "cadical":
         getattr(pysolvers, f"{prefix}_set")(handle, "binary", int(proof.is_binary))
+    if name in STRAY_DELETIONS:
+        proof.stream.write(CHECK_DELETIONS)
     proof.stream.flush()
     stream = getattr(pysolvers, f"{prefix}_tracepr")(handle, proof.stream)
     kept.append(stream)

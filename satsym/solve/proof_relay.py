@@ -3,25 +3,31 @@
 from collections import Counter
 from typing import BinaryIO
 
+CHECK_DELETIONS = b"c\n"
+"""A line for the relay alone: what follows comes from a solver whose deletions are not to be trusted."""
+
 
 class ProofRelay:
     """Takes a proof in pieces of any size, and writes whole lines, so that other output can stand between them.
 
-    With `check_deletions`, a deletion is passed on only if the proof has added that very clause. Leaving one out
-    costs the checker a little time, whereas the deletion of a clause that is not there makes it stop.
+    After `CHECK_DELETIONS`, a deletion is passed on only if that very clause has been added since. Leaving one out
+    costs the checker a little time, whereas the deletion of a clause that is not there makes it stop. satsym's own
+    deletions come before, and must all stay: its witnesses rest on them.
     """
 
-    def __init__(self, target: BinaryIO, *, is_binary: bool, check_deletions: bool) -> None:
-        self._end = b"\0" if is_binary else b"\n"
-        self._target, self._unfinished = target, b""
-        self._present: Counter[int] | None = Counter() if check_deletions else None
+    def __init__(self, target: BinaryIO, *, is_binary: bool) -> None:
+        self._target, self._is_binary, self._unfinished = target, is_binary, b""
+        self._present: Counter[int] | None = None
 
     def __call__(self, piece: bytes) -> None:
-        lines, newline, self._unfinished = (self._unfinished + piece).rpartition(self._end)
+        lines, end, self._unfinished = (self._unfinished + piece).rpartition(b"\0" if self._is_binary else b"\n")
+        lines += end
         if self._present is None:
-            self._target.write(lines + newline)
-        else:
-            kept = (line for line in (lines + newline).splitlines(keepends=True) if _applies(line, self._present))
+            trusted, mark, lines = (lines, b"", b"") if self._is_binary else lines.partition(CHECK_DELETIONS)
+            self._target.write(trusted)
+            self._present = Counter() if mark else None
+        if self._present is not None:
+            kept = (line for line in lines.splitlines(keepends=True) if _applies(line, self._present))
             self._target.write(b"".join(kept))
         self._target.flush()
 

@@ -26,7 +26,7 @@ from satsym.solve.backend import find_model
 from satsym.solve.maxsat import find_optimum
 from satsym.solve.proof_relay import ProofRelay
 from satsym.solve.race import race
-from satsym.solve.solvers import STRAY_DELETIONS, check_binary_proof, full_name, portfolio
+from satsym.solve.solvers import check_binary_proof, full_name, portfolio
 from satsym.solve.worker import Job, Send
 from satsym.statistics import Statistics, Stopwatch
 
@@ -154,8 +154,7 @@ def solve(
             target = stack.enter_context(atomic_output(proof_path, time.monotonic() + (time_limit or math.inf)))
             near, far = map(stack.enter_context, socket.socketpair())
             proof = stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False))
-            is_stray = not STRAY_DELETIONS.isdisjoint(task.solvers)
-            copy = near, ProofRelay(target, is_binary=task.options.binary_proof, check_deletions=is_stray)
+            copy = near, ProofRelay(target, is_binary=task.options.binary_proof)
         try:
             result = race([partial(_start, task, proof)], time_limit, relay, copy)
         except LimitError as error:

@@ -30,6 +30,8 @@ class Abstraction(NamedTuple):
     blocks: list[Block]
     differs: bool
     """Whether anything was replaced or taken out."""
+    refused: int = 0
+    """How many blocks the caller did not accept."""
 
 
 def recover(
@@ -49,9 +51,10 @@ def recover(
     tags = formula.select(formula.totals(~carriers) == 0) if carriers.any() else None
     fixed = frozen | carriers
     protected = fixed if shown is None else fixed | shown
-    plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False)
     found = _blocks_of(formula, protected, effort)
     blocks, encodings = (list(filter(only, choice)) for choice in found)
+    refused = len(found.blocks) - len(blocks)
+    plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False, refused)
     if not (encodings or effort.always_simplifies or formula.weights is not None or is_mostly_links(formula)):
         return plain
     # Each block is exact, but to replace only some of a kind would destroy symmetry that the clauses have.
@@ -61,9 +64,9 @@ def recover(
         if abstract is not replaced:
             abstract = in_one_form(abstract + tags if tags else abstract)
         # An encoding is better gone even if nothing comes of it, as its auxiliaries have symmetries of their own.
-        ties = bool(encodings or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
+        ties = bool(encodings or (choice and effort.is_patient)) and not refused
         if abstract is not formula and _is_better(abstract, plain.formula, fixed, effort, ties=ties):
-            return Abstraction(abstract, choice, True)
+            return Abstraction(abstract, choice, True, refused)
     return plain
 
 

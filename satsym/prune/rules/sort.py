@@ -13,17 +13,15 @@ from functools import partial
 import numpy as np
 
 from satsym.arrays import Ints, ints
-from satsym.groups.permutation import Permutation, moving
+from satsym.groups.permutation import Permutation, moved, moving
 from satsym.groups.symmetric import SymmetricGroup
-from satsym.prune.insertion import insertion_sort, lines_for
+from satsym.prune.insertion import insertion_sort, price_of_sorting
 from satsym.prune.leaders import Leaders
 from satsym.prune.lines import Lines
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.rules.lex import LONGEST_CHAIN, at_most
 from satsym.prune.step import Step
 
-_MOST_LINES = 3_000_000
-"""In the proof for one group. Many rows get a short key."""
 _FEWEST_ROWS, _SHORTEST_KEY = 3, 2
 """For less, cuts do as well, and use up less symmetry."""
 _MOST_ASIDE = 2
@@ -33,8 +31,13 @@ def sorting(context: Context, given: Leaders) -> Iterator[Offer]:
     taken = np.zeros(len(given.literals), np.bool_)
     for whole in given.structure.symmetric:
         for aside in range(min(_MOST_ASIDE, whole.degree - _FEWEST_ROWS) + 1):
+            if not context.budget:
+                return
             group = SymmetricGroup(whole.swaps[aside:])
-            key = _key(group, given.order)[:, : min(LONGEST_CHAIN, _MOST_LINES // lines_for(group.degree, 1))]
+            key = _key(group, given.order)[:, :LONGEST_CHAIN]
+            # The proof is quadratic in the number of rows, so many rows get a short key or none.
+            while key.size and _price(group, key) > context.budget.left:
+                key = key[:, : key.shape[1] // 2]
             if key.shape[1] < _SHORTEST_KEY:
                 continue
             if not moving(group.swaps)[:, taken].any():
@@ -52,6 +55,10 @@ def _key(group: SymmetricGroup, order: Ints) -> Ints:
     # A column and its negation are both there, and the order may have literals of each.
     is_chosen = first < place[rows ^ 1].min(axis=0)
     return ints(rows[:, is_chosen][:, np.argsort(first[is_chosen])])
+
+
+def _price(group: SymmetricGroup, key: Ints) -> float:
+    return price_of_sorting(len(key), key.shape[1], len(moved(group.swaps[0])))
 
 
 def _steps(context: Context, literals: Ints, group: SymmetricGroup, key: Ints) -> Iterator[Step]:
