@@ -258,3 +258,12 @@ def test_sums_that_are_too_large_are_named(tmp_path):
     clauses = satsym.generate("hypercube-cover", 6, 11, encoding="seqcounter").clauses
     said = certified(clauses, tmp_path)[0].statistics.yields["recover"]
     assert said == "0 encoded constraints, and 1 too large for a proof"
+
+
+def test_a_proof_never_begins_with_a_deletion(tmp_path):
+    """In binary, "d" and the literals 16 and 24 would read as the text "d 0"."""
+    clauses = [[16, 24, -40], [16, 24, 40], [16, 24], *pigeonhole(6, 5)]
+    clauses += [[-a, -b] for row in matrix(6, 5) for a, b in combinations(row, 2)] + [[1, 2, 3, 4, 5, 9]]
+    first, second, third = certified(clauses, tmp_path)[1].splitlines()[:3]
+    assert second == third == f"d {first}"
+    proved(clauses, tmp_path)

@@ -1,8 +1,8 @@
 // A DRAT derivation from one CNF to another on fewer variables, which is a derivation backwards too.
 //
-// The other variables are eliminated by resolution (Davis and Putnam). A clause is added only if propagation implies
-// it. It is deleted only if propagation implies it, or all its resolvents on its first literal. So each deletion can be
-// read as an addition. A satisfied clause is never deleted, since checkers differ on the deletion of a unit's reason.
+// The other variables are eliminated by resolution (Davis and Putnam). A clause is added only if propagation implies it
+// (RUP). It is deleted only if it is RUP, or if each of its resolvents on its first literal is (RAT). So each deletion
+// can be read as an addition. A satisfied clause is never deleted, since checkers differ on deleting a unit's reason.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 
@@ -39,7 +39,16 @@ class Derivation {
     std::vector<int8_t> value;
     Literals trail;
     size_t propagated = 0;
-    int64_t deadline;
+    int64_t deadline, next_pause = 0;
+
+    // A large effort makes this one call long, so it pauses for Python's signal handlers.
+    void spend(int64_t more) {
+        if ((ticks += more) > deadline) throw Stop();
+        if (ticks < next_pause) return;
+        next_pause = ticks + 10'000'000;
+        nb::gil_scoped_acquire locked;
+        if (PyErr_CheckSignals()) throw nb::python_error();
+    }
 
     void set(int32_t x) { value[x] = 1, value[x ^ 1] = -1, trail.push_back(x); }
 
@@ -79,7 +88,7 @@ class Derivation {
 
     // Whether propagation refutes the clause's negation.
     bool is_implied(const Literals &c) {
-        if ((ticks += 10) > deadline) throw Stop();
+        spend(10);
         size_t before = trail.size();
         bool conflict = false;
         for (int32_t x : c)
@@ -179,7 +188,7 @@ class Derivation {
         std::vector<Literals> sides[] = {take(2 * v), take(2 * v + 1)}, resolvents;
         for (const Literals &c : sides[0])
             for (const Literals &d : sides[1]) {
-                if ((ticks += 20) > deadline) throw Stop();
+                spend(20);
                 Literals resolvent(c.begin() + 1, c.end());
                 resolvent.insert(resolvent.end(), d.begin() + 1, d.end());
                 if (reduce(resolvent)) resolvents.push_back(std::move(resolvent));
@@ -222,7 +231,7 @@ public:
         for (int32_t s = 0; s < source.count; s++) {
             Literals c(source[s].begin(), source[s].end()), reduced = c;
             if (!reduce(reduced)) continue;
-            // A second pivot in a line would begin a witness.
+            // Repeats go, since DSR reads a repeated first literal as the start of a witness.
             std::sort(c.begin(), c.end());
             c.erase(std::unique(c.begin(), c.end()), c.end());
             keep(std::move(c), in_target(reduced));

@@ -27,7 +27,8 @@ def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: Bina
     stages.recover()
     symmetry = stages.find_symmetry()
 
-    # Units change the formula. They end some of its symmetry, and often reveal more. Sorted rows only end some.
+    # Units change the formula. They end some of its symmetry, and often reveal more. Under a proof, rows are sorted
+    # too, which leaves the symmetry that fixes them.
     while stages.fix(symmetry) or stages.sort_rows(symmetry):
         stages.simplify()
         symmetry = stages.find_symmetry()

@@ -63,7 +63,7 @@ class Stages:
         self._has_proof = proof is not None
         if (abstraction := self._known.abstraction) and not proof:
             residual = Residual(abstraction.formula, residual.frozen)
-        self._pruner = Pruner(residual, ledger, self._rules, Random(int(options.seed)))
+        self._pruner = Pruner(residual, ledger, self._rules, Random(int(options.seed)), self._effort)
         self._journal = Journal(watch, ledger)
         self._all_rounds = self._budget(_ALL_ROUNDS)
         self._is_last_round = False
@@ -121,7 +121,7 @@ class Stages:
             return False
         with self._journal.stage("sort"):
             budget, parts = self._budget(), major(symmetry.parts, self._residual.used)
-            return sum(self._pruner.sort_rows(part, budget) for part in parts if budget) > 0
+            return sum(self._pruner.sort_rows(part) for part in parts if budget) > 0
 
     def keep_leaders(self, symmetry: Symmetry) -> list[Leaders]:
         """Add the clauses that keep only each orbit's least assignment. Returns the order of each part."""

@@ -1,11 +1,11 @@
 """The proof that interchangeable rows may be sorted: an insertion sort, with one witness for each comparison.
 
 "Row x is at most row y" is a *chain* of gates. Its variable e[t] stands for "from entry t on, x is at most y", and
-implies the majority of -x[t], y[t] and e[t + 1]. A chain that is known to hold has no e[0].
+implies the majority of -x[t], y[t] and e[t + 1]. The *head* e[0] is left out once the chain is known to hold.
 
-Take neighbouring rows a, b, c, d, where c is on its way to the front. We know a <= b, b <= d and c <= d. Weakened to
-"a <= b or a <= c", all that we know survives the exchange of b and c. So that exchange is a witness for b <= c.
-Transitivity then gives a <= c, and the rows one step further up are in the same state.
+Take neighbouring rows a, b, c, d, where c is on its way to the front. The others are in order, so a <= b <= d, and c
+has passed d, so c <= d. With a <= b weakened to "a <= b or a <= c", all this survives the exchange of b and c. So that
+exchange is a witness for b <= c. Transitivity then gives a <= c, and the rows one step up are in the same state.
 
 That is about 10 lines for each entry of each ordered pair of rows. None is a unit, which checkers would not delete.
 """
@@ -40,13 +40,13 @@ def insertion_sort(rows: Ints, swaps: Sequence[Permutation], fresh: int) -> Iter
     The new variables are numbered from `fresh`.
     """
     height, width = rows.shape
-    # The chains of neighbours come first, since they stay. Then two chains that skip a row, and all first variables.
+    # The chains of neighbours come first, since they stay. Then two chains that skip a row, and the heads.
     inner = 2 * (fresh + np.arange((height + 1) * (width - 1)).reshape(height + 1, width - 1))
     heads = 2 * (fresh + inner.size + np.arange(6))
     for last in range(1, height):
         for c in range(last, 0, -1):
             a, b, d = c - 2, c - 1, min(c + 1, last)
-            # In the order of `_comparison`: the chains ab, ac, bc, bd and cd, and a row that only lends its head.
+            # As in `_comparison`: the chains ab, ac, bc, bd and cd, and a filler after the copy of a head.
             slots = [a, height - 1 + c % 2, b, height - 1 + b % 2, c, 0]
             literals = np.concatenate((rows[[a, b, c, d]], np.column_stack((heads, inner[slots])))).ravel()
             names = ints(np.column_stack((literals, literals ^ 1)).ravel())
@@ -63,13 +63,14 @@ def insertion_sort(rows: Ints, swaps: Sequence[Permutation], fresh: int) -> Iter
 @lru_cache(maxsize=4)
 def _comparison(width: int, *, has_a: bool, has_d: bool) -> tuple[Lines, Ints, Permutation, Lines]:
     """On stand-in literals: the lines before the witnessed clause, that clause, how the chains move, and the rest."""
-    a, b, c, d, ab, ac, bc, bd, cd, twin = (2 * np.arange(10 * width)).reshape(10, width).tolist()
-    # Defined both ways, and free at a tie, the chain of b <= c is the negation of that of c <= b.
+    a, b, c, d, ab, ac, bc, bd, cd, spare = (2 * np.arange(10 * width)).reshape(10, width).tolist()
+    # The chain of b <= c also gets each gate's converse, and may have any value if the rows are equal. Exchanging b
+    # and c then just negates its variables.
     converse = [[x ^ 1 for x in clause] for clause in _chain(b, c, bc)]
     defined = sorted(_chain(b, c, bc) + converse, key=lambda clause: -clause[0])
     # With a copy of bc[0], the clause for b <= c need not be a unit.
-    copy, goal = [[twin[0] ^ 1, bc[0]], [twin[0], bc[0] ^ 1]], [bc[0], twin[0]]
-    pairs = [(e, e ^ 1) for e in [*bc, twin[0]]]
+    copy, goal = [[spare[0] ^ 1, bc[0]], [spare[0], bc[0] ^ 1]], [bc[0], spare[0]]
+    pairs = [(e, e ^ 1) for e in [*bc, spare[0]]]
     before, after = [(defined + copy, False)], [(_holds(b, c, bc), False)]
     spent = [goal, *copy, *converse, *_gate(b, c, bc, 0)]
     if has_a:

@@ -31,12 +31,18 @@ class Proof:
     def __init__(self, file: ProofFile, names: Ints, declared: int) -> None:
         """`names` holds the input's name of each literal. New variables follow the `declared` ones."""
         self._file, self._names, self._shift = file, names, 2 * declared + 2 - len(names)
+        self._is_empty = True
 
     def write(self, step: Step) -> None:
         for lines in step.derivation() if step.derivation else _one_for_each(step):
             self.put(lines)
 
     def put(self, lines: Lines) -> None:
+        if self._is_empty and len(lines.deleted):
+            self._is_empty = False
+            # dsr-trim can take a binary proof for text if it begins with a deletion. So a copy comes and goes first.
+            if lines.deleted[0]:
+                self.put(Lines(lines.clauses.take(ints([0, 0])), np.array([False, True])))
         literals, names = lines.clauses.literals, self._names
         # Without a shift there are no gaps, and each literal is its own name.
         if self._shift:

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from satsym.arrays import Flags, Ints
-from satsym.budget import Budget
+from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips
 from satsym.formula.formula import Formula
 from satsym.groups.structure import ArrangedPart
@@ -27,10 +27,14 @@ has to set at least this many variables to be the better use."""
 class Pruner:
     """Owns the formula as it stands, `residual`, and writes each step that it takes into the `ledger`."""
 
-    def __init__(self, residual: Residual, ledger: Ledger, rules: frozenset[str], random: Random) -> None:
+    def __init__(
+        self, residual: Residual, ledger: Ledger, rules: frozenset[str], random: Random, effort: float = 1
+    ) -> None:
         self.residual, self.ledger = residual, ledger
         self._rules, self._random = rules, random
         self._is_sparing = "lex" in rules
+        self._ticks_to_sort = budget_for(0, effort).left
+        """For all rounds together, and whatever the formula's size: a tick here is up to two bytes of proof."""
 
     def runs(self, *phases: Phase) -> bool:
         """Whether any rule of these phases is switched on."""
@@ -60,14 +64,15 @@ class Pruner:
     def fix_part(self, part: ArrangedPart, budget: Budget) -> None:
         """Fix rows, or failing that single orbits. The rows' units leave too little of the group for the orbits."""
         if self.runs("sorting"):
-            self._is_sparing = any(self._ask("sorting", Leaders(part, self.residual), budget))
+            self._is_sparing = any(self._ask("sorting", Leaders(part, self.residual), Budget(self._ticks_to_sort)))
         if not self._fix_rows(part, budget):
             self._fix_orbits(part, budget)
 
-    def sort_rows(self, part: ArrangedPart, budget: Budget) -> bool:
+    def sort_rows(self, part: ArrangedPart) -> bool:
         """Sort what can be sorted, and freeze the keys. Returns whether there were any."""
-        offered = self._ask("sorting", Leaders(part, self.residual), budget)
-        steps = [step for offer in offered for step in self._record(offer.steps)]
+        leaders, budget = Leaders(part, self.residual), Budget(self._ticks_to_sort)
+        steps = [step for offer in self._ask("sorting", leaders, budget) for step in self._record(offer.steps)]
+        self._ticks_to_sort = budget.left
         if steps:
             # These clauses join the formula. A checker propagates later units through them, so the rules must too.
             added = clauses_of(steps, self.ledger.variables)

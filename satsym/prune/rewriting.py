@@ -5,7 +5,7 @@ to go first. The proof resolves away each variable that the abstract formula lac
 sum's direct clauses, and it also covers all that simplification does. After the pruning steps the same lines, undone,
 bring the input's clauses back. So the output is the input plus pruning, as it is without a proof.
 
-Recovery's word counts for nothing here: the kernel checks each line that it writes.
+The proof does not rest on recovery being right: `_native.derive` checks each line that it makes.
 """
 
 from typing import NamedTuple

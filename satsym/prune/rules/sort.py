@@ -23,7 +23,7 @@ from satsym.prune.rules.lex import LONGEST_CHAIN, at_most
 from satsym.prune.step import Step
 
 _FEWEST_ROWS, _SHORTEST_KEY = 3, 2
-"""For less, cuts do as well, and use up less symmetry."""
+"""With fewer rows or columns, cuts do as well, and use up less symmetry."""
 _MOST_ASIDE = 2
 
 
@@ -68,5 +68,5 @@ def _steps(context: Context, literals: Ints, group: SymmetricGroup, key: Ints) -
     for i in range(len(swaps)):
         for step in at_most(rows[i], rows[i + 1], fresh + i * (rows.shape[1] - 1)):
             yield step._replace(rule="sort", derivation=derivation)
-            # The first step's derivation covers them all.
-            derivation = tuple
+            # The first step's derivation covers them all, so the others have no lines.
+            derivation = list
