@@ -13,6 +13,8 @@ from satsym.formula.formula import Formula
 
 _SMALL = 60_000
 """A formula of at most this many literals is simplified even if it has no encodings."""
+_LARGE = 1_000_000
+"""Beyond this many literals each guess misses the cache, and only a regular formula gets a longer trial."""
 _KINDS, _LONERS = 0.09, 0.02
 """A formula is regular if it has fewer kinds than this for each variable, or fewer that are alone of their kind."""
 
@@ -28,11 +30,11 @@ class Effort(NamedTuple):
 
     @staticmethod
     def for_pruning(formula: Formula, effort: float) -> "Effort":
-        size = len(formula.literals)
-        trial = 2e6 + 20 * size
+        size, is_regular = len(formula.literals), _is_regular(formula)
+        trial = 2e6 + 20 * (size if is_regular else min(size, _LARGE))
         # A small formula that is hard is likely to be combinatorial.
         trial += 80e6 / (1 + (size / 12_000) ** 4)
-        trial += (4e6 + 70 * min(size, 300_000)) * _is_regular(formula)
+        trial += (4e6 + 70 * min(size, 300_000)) * is_regular
         return Effort(
             effort * trial, effort * (50e6 + 100 * size), effort * (12e6 + 60 * size), size <= effort * _SMALL
         )
