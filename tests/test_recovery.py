@@ -299,9 +299,12 @@ def test_the_optimum_stays_when_encodings_are_recovered():
 
 
 def test_proofs_use_no_recovered_symmetry(tmp_path):
-    formula = satsym.generate("hypercube-cover", 4, 3)
-    assert order_of(formula) >= 384
-    assert satsym.break_symmetries(formula, proof=tmp_path / "p").statistics.group_order < 384
+    """Of a sum that is too large to spell out. That of a small one they do use."""
+    for dimension, words, order in ((5, 7, 3840), (4, 3, 384)):
+        formula = satsym.generate("hypercube-cover", dimension, words)
+        assert order_of(formula) >= order
+        used = satsym.break_symmetries(formula, proof=tmp_path / "p").statistics.group_order
+        assert (used >= order) == (dimension == 4)
 
 
 def test_a_sparse_matrix_has_its_ones_first():

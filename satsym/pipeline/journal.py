@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from satsym.arrays import Ints
 from satsym.detect.flips import Flips
 from satsym.detect.group import Group, Part
-from satsym.detect.recover.abstract import Abstraction
 from satsym.groups.structure import ArrangedPart
 from satsym.prune.ledger import Ledger
 from satsym.statistics import Stopwatch, counted
@@ -35,9 +34,9 @@ class Journal:
     def simplified(self, variables: int) -> None:
         self._watch.note("simplify", f"{counted(variables, 'variable')} set")
 
-    def recovered(self, found: Abstraction) -> None:
-        refused = f", and {found.refused} too large for a proof" if found.refused else ""
-        self._watch.note("recover", counted(len(found.blocks), "encoded constraint") + refused)
+    def recovered(self, blocks: int, too_large: int = 0) -> None:
+        left = f", and {too_large} too large for a proof" if too_large else ""
+        self._watch.note("recover", counted(blocks, "encoded constraint") + left)
 
     def found_twins(self, classes: list[Ints]) -> None:
         self._watch.note("twins", f"{sum(map(len, classes))} literals in {counted(len(classes), 'large set')}")

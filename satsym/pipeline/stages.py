@@ -8,8 +8,10 @@ from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
-from satsym.detect.recover.abstract import Abstraction, recover
+from satsym.detect.recover.abstract import recover
+from satsym.detect.recover.block import Block
 from satsym.detect.recover.effort import Effort
+from satsym.detect.recover.pool import Choice
 from satsym.detect.twins import find_twins
 from satsym.formula.formula import Formula
 from satsym.formula.numbering import Numbering
@@ -81,12 +83,14 @@ class Stages:
             return
         with self._journal.stage("recover"):
             if self._known.abstraction and not self._has_proof:
-                return self._journal.recovered(self._known.abstraction)
+                return self._journal.recovered(len(self._known.abstraction.blocks))
             stated, frozen = self._residual.formula, self._residual.frozen
             effort = Effort.for_pruning(stated, self._effort)
-            found = self._certified(effort) if self._has_proof else recover(stated, frozen, effort, self._visible)
-            self._journal.recovered(found)
-        abstract = found.formula
+            if self._has_proof:
+                abstract = self._recover_with_proof(effort)
+            else:
+                abstract, blocks, _ = recover(stated, frozen, effort, self._visible)
+                self._journal.recovered(len(blocks))
         self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), _ALL_ROUNDS * self._effort)
         if abstract is not stated:
             self._pruner.residual = Residual(abstract, frozen)
@@ -151,16 +155,22 @@ class Stages:
         """In proportion to what is left of the formula."""
         return budget_for(len(self._residual.formula.literals), stages * self._effort)
 
-    def _certified(self, effort: Effort) -> Abstraction:
+    def _recover_with_proof(self, effort: Effort) -> Formula:
         """As much of recovery as a short proof is found for."""
-        stated, frozen = self._residual.formula, self._residual.frozen
-        found = recover(stated, frozen, effort, self._visible, only=is_short)
-        if not found.differs:
-            return found
-        if not (rewriting := certify(self._numbering.formula, self._units, found.formula, frozen, self._effort)):
-            return Abstraction(stated, [], False, found.refused + len(found.blocks))
-        self._pruner.ledger.rewrite(rewriting.lines)
-        return found._replace(formula=rewriting.formula)
+        stated, frozen, found = self._residual.formula, self._residual.frozen, list[Block]()
+
+        def only_short(choice: Choice) -> Choice:
+            found.extend(choice.blocks)
+            return Choice(*(list(filter(is_short, blocks)) for blocks in choice))
+
+        abstract, blocks, differs = recover(stated, frozen, effort, self._visible, narrow=only_short)
+        too_large = sum(not is_short(block) for block in found)
+        if differs and (rewriting := certify(self._numbering.formula, self._units, abstract, frozen, self._effort)):
+            self._pruner.ledger.rewrite(rewriting.lines)
+            self._journal.recovered(len(blocks), too_large)
+            return rewriting.formula
+        self._journal.recovered(0, too_large + len(blocks))
+        return stated
 
     def _set_twins_aside(self) -> None:
         if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):

@@ -30,8 +30,6 @@ class Abstraction(NamedTuple):
     blocks: list[Block]
     differs: bool
     """Whether anything was replaced or taken out."""
-    refused: int = 0
-    """How many blocks the caller did not accept."""
 
 
 def recover(
@@ -40,21 +38,19 @@ def recover(
     effort: Effort,
     visible: int | None = None,
     shown: Flags | None = None,
-    only: Callable[[Block], bool] | None = None,
+    narrow: Callable[[Choice], Choice] = lambda choice: choice,
 ) -> Abstraction:
     """Of a normalised formula. No frozen or `shown` variable is taken away, and none of the literals from `visible` on.
 
     Those carry weights (see `formula/tags.py`). Their own clauses say more than their models do, and so all stay.
-    With `only`, just the blocks that it accepts are replaced.
+    `narrow` can keep some of the blocks from being replaced.
     """
     carriers = np.arange(formula.points) >= (visible or formula.points)
     tags = formula.select(formula.totals(~carriers) == 0) if carriers.any() else None
     fixed = frozen | carriers
     protected = fixed if shown is None else fixed | shown
-    found = _blocks_of(formula, protected, effort)
-    blocks, encodings = (list(filter(only, choice)) for choice in found)
-    refused = len(found.blocks) - len(blocks)
-    plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False, refused)
+    plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False)
+    blocks, encodings = narrow(found := _blocks_of(formula, protected, effort))
     if not (encodings or effort.always_simplifies or formula.weights is not None or is_mostly_links(formula)):
         return plain
     # Each block is exact, but to replace only some of a kind would destroy symmetry that the clauses have.
@@ -64,9 +60,9 @@ def recover(
         if abstract is not replaced:
             abstract = in_one_form(abstract + tags if tags else abstract)
         # An encoding is better gone even if nothing comes of it, as its auxiliaries have symmetries of their own.
-        ties = bool(encodings or (choice and effort.is_patient)) and not refused
+        ties = bool(encodings or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
         if abstract is not formula and _is_better(abstract, plain.formula, fixed, effort, ties=ties):
-            return Abstraction(abstract, choice, True, refused)
+            return Abstraction(abstract, choice, True)
     return plain
 
 
