@@ -179,6 +179,14 @@ def test_preprocessing_without_memory_leaves_the_formula_to_the_solver(failure, 
     assert (answer.satisfiable, answer.pruned) == (False, False)
 
 
+def test_a_proof_that_stopped_halfway_is_not_continued(monkeypatch, tmp_path):
+    """By then it has deleted the encodings."""
+    monkeypatch.setattr("satsym.prune.ledger.Ledger.finish", exhaust)
+    with pytest.raises(MemoryError):
+        satsym.run(satsym.generate("pigeonhole", 4, encoding="seqcounter"), proof=tmp_path / "p", without="orbitopal")
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_solver_without_memory_is_not_started_again(monkeypatch):
     monkeypatch.setattr(runner, "find_model", exhaust)
     with pytest.raises(MemoryError):

@@ -214,8 +214,8 @@ def _unless_preprocessing_fails(pruned: Job, unpruned: Job, proving: bool, send:
         return race([pruned], listen=relay)
     # A library that is loaded on use raises an ImportError if its code does not fit.
     except (MemoryError, ImportError, CrashError) as error:
-        # A process that was killed may have left half a line in the proof.
-        if preprocessed or (proving and isinstance(error, CrashError)):
+        # A proof that stopped halfway may have half a line, or lack clauses that the solver would use.
+        if preprocessed or proving:
             raise
         what = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error}"
     warnings.warn(f"solving unpruned, because preprocessing {what}", RuntimeWarning, stacklevel=1)
