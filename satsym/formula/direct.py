@@ -15,10 +15,9 @@ _MOST_LITERALS = 200_000
 """In the clauses of one sum."""
 
 
-def direct_size(constraint: Sum) -> int | None:
-    """How many literals the sum's clauses have, or None if that is too many."""
-    sets = _least_sets(tuple(sorted(constraint.weights, reverse=True)), constraint.bound)
-    return None if sets is None else sum(matrix.size for matrix in sets)
+def is_small(constraint: Sum) -> bool:
+    """Whether the sum's clauses are few enough to be written."""
+    return _least_sets(tuple(sorted(constraint.weights, reverse=True)), constraint.bound) is not None
 
 
 def direct_clauses(formula: Formula, most_literals: float) -> Formula | None:

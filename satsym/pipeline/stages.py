@@ -63,7 +63,10 @@ class Stages:
         writer = Proof(ProofFile(proof, options.binary_proof), numbering.names, self._declared) if proof else None
         ledger = Ledger(numbering.formula.variables, self._visible, writer)
         self._has_proof = proof is not None
-        if (abstraction := self._known.abstraction) and not proof:
+        if proof:
+            # That recovery served to check the user's generators. A proof needs a certified one.
+            self._known = self._known._replace(abstraction=None)
+        if abstraction := self._known.abstraction:
             residual = Residual(abstraction.formula, residual.frozen)
         self._pruner = Pruner(residual, ledger, self._rules, Random(int(options.seed)), self._effort)
         self._journal = Journal(watch, ledger)
@@ -82,7 +85,7 @@ class Stages:
         if "cardinality" not in self._rules or self._is_decided():
             return
         with self._journal.stage("recover"):
-            if self._known.abstraction and not self._has_proof:
+            if self._known.abstraction:
                 return self._journal.recovered(len(self._known.abstraction.blocks))
             stated, frozen = self._residual.formula, self._residual.frozen
             effort = Effort.for_pruning(stated, self._effort)

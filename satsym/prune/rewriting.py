@@ -15,7 +15,7 @@ import numpy as np
 from satsym import _native
 from satsym.arrays import Flags, Ints
 from satsym.detect.recover.block import Block
-from satsym.formula.direct import direct_clauses, direct_size
+from satsym.formula.direct import direct_clauses, is_small
 from satsym.formula.formula import Formula
 from satsym.prune.lines import Lines
 
@@ -33,7 +33,7 @@ class Rewriting(NamedTuple):
 
 def is_short(block: Block) -> bool:
     """Whether the block's constraints have few enough direct clauses."""
-    return all(c.bound == 1 or direct_size(c) is not None for c in block.constraints)
+    return all(c.bound == 1 or is_small(c) for c in block.constraints)
 
 
 def certify(stated: Formula, units: Ints, abstract: Formula, frozen: Flags, effort: float) -> Rewriting | None:
