@@ -1,9 +1,49 @@
 """The compressions that satsym reads, known by their first bytes, and writes, known by a name's ending."""
 
+import io
 import re
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
+
+_PIECE = 1 << 16
+
+
+class _Streams(io.RawIOBase):
+    """All the streams of an xz or bzip2 file, between which null bytes may stand in multiples of `padding`.
+
+    Python's own readers stop in silence at such padding, and at a later stream that is damaged near its start.
+    """
+
+    def __init__(self, source: Any, new_decompressor: Callable[[], Any], padding: int) -> None:
+        self._source, self._new_decompressor, self._padding = source, new_decompressor, padding
+        self._decompressor = new_decompressor()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any, /) -> int:
+        while self._decompressor:
+            packed = b""
+            if self._decompressor.eof:
+                packed = self._after_padding(self._decompressor.unused_data)
+                self._decompressor = self._new_decompressor() if packed else None
+            elif self._decompressor.needs_input and not (packed := self._source.read(_PIECE)):
+                raise EOFError
+            if self._decompressor and (data := self._decompressor.decompress(packed, len(buffer))):
+                buffer[: len(data)] = data
+                return len(data)
+        return 0
+
+    def _after_padding(self, packed: bytes) -> bytes:
+        """The start of the next stream, if there is one."""
+        seen = len(packed)
+        while not (rest := packed.lstrip(b"\0")) and (packed := self._source.read(_PIECE)):
+            seen += len(packed)
+        if (seen - len(rest)) % self._padding:
+            raise ValueError("bad padding after a stream")
+        return rest
 
 
 class Compression(NamedTuple):
@@ -19,7 +59,10 @@ class Compression(NamedTuple):
             # The default refuses what `zstd --long` writes.
             window = module.DecompressionParameter.window_log_max
             return module.open(stream, options={window: window.bounds()[1]})
-        return module.open(stream)
+        if self.suffix == ".gz":
+            return module.open(stream)
+        streams = (module.LZMADecompressor, 4) if self.suffix == ".xz" else (module.BZ2Decompressor, 1)
+        return io.BufferedReader(_Streams(stream, *streams))
 
     def writer(self, stream: Any) -> Any:
         """Closing it writes the archive's end, and leaves `stream` open."""
