@@ -1,4 +1,5 @@
 import resource
+import signal
 import subprocess
 import sys
 
@@ -6,6 +7,13 @@ import pytest
 from planted import dimacs, pigeonhole
 
 SATSYM = [sys.executable, "-m", "satsym"]
+
+
+def pytest_configure():
+    """A background job starts with SIGINT ignored, and one under nohup with SIGHUP. Commands would inherit that."""
+    for number, handler in ((signal.SIGINT, signal.default_int_handler), (signal.SIGHUP, signal.SIG_DFL)):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, handler)
 
 
 @pytest.fixture

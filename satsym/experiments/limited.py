@@ -52,15 +52,16 @@ def main(seconds: float, memory: int, log: str, command: list[str]) -> None:
     # A command that sleeps uses no CPU time, so there is a generous limit on wall time too.
     deadline = time.monotonic() + 3 * seconds + 2
     late = False
-    while not (late or os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT)):
+    while not ((outcome := os.wait4(child, os.WNOHANG))[0] or late):
         ready = select.select([0, ended], [], [], max(deadline - time.monotonic(), 0))[0]
         late = ended not in ready or not os.read(ended, 99)
-    for kill in (os.killpg, os.kill):
+    # The number of a process group stays taken for as long as the group has members.
+    for kill in (os.killpg,) if outcome[0] else (os.killpg, os.kill):
         try:  # noqa: SIM105 - importing contextlib would raise the floor of every memory figure
             kill(child, signal.SIGKILL)
         except OSError:
             pass
-    _, status, usage = os.wait4(child, 0)
+    _, status, usage = outcome if outcome[0] else os.wait4(child, 0)
     kilobytes = usage.ru_maxrss // (1024 if sys.platform == "darwin" else 1)
     # If the benchmark has gone, this ends the process quietly.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
