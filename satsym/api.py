@@ -4,16 +4,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any, Literal, overload
 
-from satsym.errors import UsageError
 from satsym.files import Path, atomic_output, check_proof_path
 from satsym.formula.formula import Formula
 from satsym.formula.known import Generators, read_generators
 from satsym.formula.load import Source, load, load_variables
 from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf, comments_for_output, write_problem
+from satsym.numeric import whole_number
 from satsym.options import Options
 from satsym.pipeline.counting import preprocess_for_output
 from satsym.solve.enumerate import Enumeration
@@ -62,8 +61,9 @@ class Pruned:
             formula.clauses = clauses
         else:
             formula = WCNF()
-            formula.hard, formula.soft, formula.wght = clauses, list(soft.clauses.lists()), list(soft.weights)
-            formula.topw = sum(map(abs, soft.weights)) + 1
+            formula.hard, formula.soft = clauses, list(soft.clauses.lists())
+            formula.wght = list(map(soft.scale.restored, soft.weights))
+            formula.topw = soft.scale.restored(sum(map(abs, soft.weights)) + soft.scale.factor)
         formula.nv, formula.comments = self.nv, comments_for_output(self._problem).lines()
         return formula
 
@@ -196,8 +196,7 @@ def enumerate_orbits(
     >>> sorted(size for _, size in enumerate_orbits([[1, 2, 3]], sizes=True, project=[1, 2]))
     [1, 1, 2]
     """
-    if isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs < 1:
-        raise UsageError(f"jobs must be a positive whole number, not {jobs!r}")
+    jobs = whole_number(jobs, "jobs", 1)
     problem = load(clauses) if project is None else load(clauses).for_projection()
     shown = None if project is None else load_variables(project, "project")
     enumeration = Enumeration(problem.freezing(load_variables(frozen, "frozen")), Options(effort=effort), shown, jobs)

@@ -3,6 +3,7 @@
 It builds on CPMpy's back end for PySAT, but hands sums over as they are, and compares integers value by value.
 """
 
+import math
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -25,6 +26,7 @@ from cpmpy.transformations.safening import no_partial_functions
 from pysat.formula import IDPool
 
 import satsym
+from satsym.numeric import seconds_of
 from satsym.solve.incremental import Solver
 
 __all__ = ["CPM_satsym"]
@@ -47,6 +49,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         self._sign = 1
         """1 to minimise, -1 to maximise."""
         self._core: list[int] = []
+        self._deadline_of_all = math.inf
         SolverInterface.__init__(self, name=f"satsym:{name}", cpm_model=cpm_model)
 
     @staticmethod
@@ -140,10 +143,8 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
     def solve(self, time_limit: float | None = None, assumptions: Iterable[Any] | None = None) -> bool:
         """With an objective, the best solution that was found in the time. The assumptions are Boolean variables."""
-        if time_limit is not None and time_limit <= 0:
-            raise ValueError("Time limit must be positive")
         start = time.monotonic()
-        deadline = None if time_limit is None else start + time_limit
+        deadline = min(start + seconds_of(time_limit), self._deadline_of_all)
         self.user_vars = self._int2bool_user_vars()
         if assumptions is not None:
             self.assumption_vars = list(assumptions)
@@ -154,6 +155,14 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         self.cpm_status.exitstatus, model = search(assumed, deadline)
         self.cpm_status.solve_time = time.monotonic() - start
         return bool(self._process_solution(model))
+
+    def solveAll(self, display: Any = None, time_limit: float | None = None, *more: Any, **named: Any) -> int:
+        """CPMpy's own loop charges only the solver's time against the limit, and most goes into blocking solutions."""
+        self._deadline_of_all = time.monotonic() + (math.inf if time_limit is None else float(time_limit))
+        try:
+            return int(super().solveAll(display, None, *more, **named))
+        finally:
+            self._deadline_of_all = math.inf
 
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
         """For Boolean variables. Unlike phases, hints leave the symmetry alone."""
@@ -168,9 +177,9 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         core = set(self._core)
         return [x for x in self.assumption_vars if self.solver_var(x) in core]
 
-    def _decide(self, assumed: list[int], deadline: float | None) -> tuple[Any, list[int] | None]:
+    def _decide(self, assumed: list[int], deadline: float) -> tuple[Any, list[int] | None]:
         solver = self.pysat_solver
-        if deadline is None:
+        if deadline == math.inf:
             status = solver.solve(assumed)
         else:
             left = deadline - time.monotonic()
@@ -180,7 +189,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         self._core = solver.get_core() or []
         return ExitStatus.FEASIBLE if status else ExitStatus.UNSATISFIABLE, solver.get_model()
 
-    def _optimise(self, assumed: list[int], deadline: float | None) -> tuple[Any, list[int] | None]:
+    def _optimise(self, assumed: list[int], deadline: float) -> tuple[Any, list[int] | None]:
         """Ask for ever better solutions: in growing steps while there are such, and then by halving."""
         lowest, highest = sorted(self._sign * int(bound) for bound in get_bounds(self._objective))
         best, wanted, step = None, highest, 1
@@ -198,7 +207,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             wanted, step = max(highest - step // 2, (lowest + highest) // 2), 2 * step
         return ExitStatus.OPTIMAL, best
 
-    def _decide_within(self, cost: int, assumed: list[int], deadline: float | None) -> tuple[Any, list[int] | None]:
+    def _decide_within(self, cost: int, assumed: list[int], deadline: float) -> tuple[Any, list[int] | None]:
         """The bound is a constraint like any other, so it keeps the objective's symmetry. It holds for one call."""
         guard = cpmpy.boolvar()
         bound = eval_comparison("<=" if self._sign > 0 else ">=", self._objective, self._sign * cost)

@@ -7,6 +7,8 @@ LIMIT_SIGNALS: dict[int, str] = {
     signal.SIGALRM: "time limit reached (SIGALRM)",
 }
 """The signals by which a shell or a harness says that the time is up."""
+INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+INTERRUPTED = "interrupted"
 
 
 class InputError(ValueError):
@@ -30,4 +32,4 @@ class CrashError(SolverError):
 
 
 class LimitError(SolverError):
-    """Work was stopped by a limit on time, such as `ulimit -t`. The message says which."""
+    """Work was stopped by a signal, or by a limit on time such as `ulimit -t`. The message says which."""

@@ -1,10 +1,10 @@
 """The one table of what can be chosen about preprocessing."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from satsym.errors import UsageError
+from satsym.numeric import positive_number
 
 STRATEGIES = {
     "auto": "fix variables while that gains, then keep only the least of symmetric assignments",
@@ -58,8 +58,7 @@ class Options:
             raise UsageError(f"unknown strategy {self.strategy!r}; choose from {', '.join(STRATEGIES)}")
         if unknown := self.without - RULES.keys():
             raise UsageError(f"unknown rule {min(unknown)!r}; choose from {', '.join(RULES)}")
-        if not 0 < self.effort < math.inf:
-            raise UsageError(f"the effort must be a positive number, not {self.effort}")
+        object.__setattr__(self, "effort", positive_number(self.effort, "the effort"))
         if self.binary_proof and not self.certified:
             raise UsageError("--binary-proof needs --proof (in Python, binary_proof=True needs proof=)")
 

@@ -1,6 +1,7 @@
 """Slow, obvious answers to compare with. A permutation is a dict on all literals of its variables."""
 
 from itertools import permutations, product
+from math import inf
 
 from pysat.solvers import Solver
 
@@ -28,6 +29,14 @@ def projections(clauses, variables):
 
 def satisfiable(clauses):
     return bool(projections(clauses, []))
+
+
+def cost(formula, model):
+    return sum(w for clause, w in zip(formula.soft, formula.wght, strict=True) if model.isdisjoint(clause))
+
+
+def optimum(formula, candidates):
+    return min((cost(formula, model) for model in candidates), default=inf)
 
 
 def clause_set(clauses):

@@ -3,8 +3,10 @@
 from itertools import combinations, product
 from math import factorial
 from random import Random
+from types import SimpleNamespace
 
 import cpmpy as cp
+import numpy as np
 import pytest
 from cpmpy.solvers.solver_interface import ExitStatus
 
@@ -85,3 +87,22 @@ def test_a_time_limit_leaves_the_best_solution_or_none():
     assert solver.objective_value() == at.value().max()
     solver += [x < 16 for x in at]
     assert not solver.solve(time_limit=0.3) and solver.status().exitstatus == ExitStatus.UNKNOWN
+
+
+def test_the_time_limit_of_solve_all_covers_everything(monkeypatch):
+    """The clock is the test's own: each solution takes a second to show."""
+    seconds = []
+    monkeypatch.setattr("satsym.cpmpy.time", SimpleNamespace(monotonic=lambda: len(seconds)))
+    model = cp.Model(cp.any(cp.boolvar(shape=6)))
+    assert model.solveAll(solver="satsym", time_limit=5, display=lambda: seconds.append(1)) == 5
+    assert model.status().exitstatus.name == "FEASIBLE"
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.int32, np.uint32, np.int64])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_weights_that_overflow_their_type(kind, sign):
+    largest = min(int(np.iinfo(kind).max), 2**40)
+    b, weights = cp.boolvar(shape=3), np.array([largest, largest - 1, largest - 2], kind)
+    model = cp.Model(cp.sum(b) == 2, cp.sum(b * weights) >= largest)
+    model.objective(cp.sum(b * weights), minimize=sign > 0)
+    assert model.solve(solver="satsym") and model.objective_value() == 2 * largest - 2 - sign

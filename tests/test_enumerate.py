@@ -263,3 +263,38 @@ def test_ctrl_c_in_the_solvers_turn_is_a_keyboard_interrupt():
             print(len(list(satsym.enumerate_orbits([[1, 2, 3]]))))
     """
     assert subprocess.check_output([sys.executable, "-c", program], text=True, timeout=120) == "3\n"
+
+
+def chained_parities(scopes, top):
+    """An odd number of the literals of each scope is true, said by a chain of gates."""
+    clauses = []
+    for so_far, *others in scopes:
+        for x in others:
+            top += 1
+            clauses += [[-top, so_far, x], [-top, -so_far, -x], [top, -so_far, x], [top, so_far, -x]]
+            so_far = top
+        clauses.append([so_far])
+    return clauses
+
+
+def test_three_encoded_parities_are_one_orbit():
+    clauses = chained_parities([range(1, 8), range(8, 15), range(15, 22)], 21)
+    assert [size for _, size in satsym.enumerate_orbits(clauses, sizes=True, project=range(1, 22))] == [2**18]
+
+
+@pytest.mark.parametrize("is_detection_whole", [True, False])
+def test_encoded_parities_where_canonical_forms_decide(is_detection_whole, monkeypatch):
+    monkeypatch.setattr(orbit_search.ExactMinimality, "of", lambda *_, **__: None)
+    if not is_detection_whole:
+        monkeypatch.setattr(orbit_plan, "detect", lambda *_: Group([], 1, False))
+    with_parities = 0
+    for seed in range(12):
+        random, n = Random(seed), 9
+        scopes = [[v * random.choice((1, -1)) for v in random.sample(range(1, n + 1), 7)] for _ in range(1 + seed % 2)]
+        clauses = chained_parities(scopes, n) + [random.sample(range(1, n + 1), 3) for _ in range(seed % 3)]
+        shown = range(1, n + 1 - (seed % 4 == 3))
+        found = list(satsym.enumerate_orbits(clauses, sizes=True, project=shown))
+        every = projections(clauses, shown)
+        assert sum(size for _, size in found) == len(every) and {frozenset(m) for m, _ in found} <= every, seed
+        with_parities += 8 * len(found) < len(every)
+    assert with_parities > 5 or not is_detection_whole

@@ -1,8 +1,10 @@
 """Generators that the user supplies."""
 
+from random import Random
+
 import pytest
 from encoders import Model, matrix
-from oracles import projections, variables_of
+from oracles import models, optimum, projections, variables_of
 from planted import dimacs, pigeonhole, planted
 from pysat.formula import WCNF, CNFPlus
 
@@ -92,3 +94,33 @@ def test_the_command_reads_what_symmetries_prints(command, tmp_path):
     path.write_text("\n(1 2)\n")
     done = command("break", "-", "--symmetries", path, "-o", "out.cnf", input=text)
     assert done.returncode == 1 and "known.txt:2 is no symmetry" in done.stderr and not (tmp_path / "out.cnf").exists()
+
+
+def test_every_generator_that_is_reported_is_accepted():
+    """Random formulas have gates and copies here and there, whose recovery depends on what is protected."""
+    hidden = 0
+    for seed in range(160):
+        random, formula = Random(seed), WCNF()
+        n = random.randint(8, 13)
+        for _ in range(random.randint(n, 2 * n + 3)):
+            formula.append(
+                [v * random.choice((1, -1)) for v in random.sample(range(1, n + 1), random.choice((2, 2, 3)))]
+            )
+        for _ in range(seed % 4):
+            formula.append([v * random.choice((1, -1)) for v in random.sample(range(1, n + 1), 1 + seed % 2)], 1)
+        group = satsym.find_symmetries(formula if formula.soft else formula.hard)
+        if group.hidden and group.hidden.generators:
+            hidden += 1
+            for generators in (group.hidden.generators, group.generators + group.hidden.generators):
+                result = satsym.break_symmetries(formula if formula.soft else formula.hard, symmetries=generators)
+                kept = projections(result.clauses, sorted({abs(x) for clause in formula.soft for x in clause}))
+                assert optimum(formula, kept) == optimum(formula, models(formula.hard, n)), seed
+    assert hidden > 15
+
+
+def test_one_that_only_moves_the_variables_of_an_encoding_is_refused():
+    model = Model(90, rows := matrix(10, 9))
+    for column in zip(*rows, strict=True):
+        model.add("totalizer", column, 1)
+    with pytest.raises(satsym.InputError, match="no symmetry"):
+        satsym.break_symmetries(model.clauses, symmetries=["(91 150)"])

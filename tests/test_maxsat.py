@@ -1,15 +1,26 @@
+import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from math import inf
 from random import Random
 
+import numpy as np
+import psutil
 import pytest
-from oracles import from_cycles, models, orbit, projections, variables_of
+from oracles import cost, from_cycles, models, optimum, orbit, projections, variables_of
 from planted import pigeonhole, planted_with_generators
 from pysat.card import CardEnc
 from pysat.formula import WCNF
 
 import satsym
+from satsym.solve import pysat_
+from satsym.solve import run as runner
+
+INCREMENTAL = ["cadical103", "cadical153", "cadical195", "cadical300", "ergo", "gluecard3", "gluecard4", "glucose3"]
+INCREMENTAL += ["glucose4", "glucose42", "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22"]
+INCREMENTAL += ["minisat-gh", "minisatep"]
 
 
 def weighted(seed):
@@ -25,14 +36,6 @@ def weighted(seed):
         # A repeat weighs more than its images, which ends their symmetry.
         formula.append(formula.soft[0][::-1], weight=formula.wght[0])
     return formula, n
-
-
-def cost(formula, model):
-    return sum(w for clause, w in zip(formula.soft, formula.wght, strict=True) if model.isdisjoint(clause))
-
-
-def optimum(formula, candidates):
-    return min((cost(formula, model) for model in candidates), default=inf)
 
 
 @pytest.mark.parametrize("strategy", ["auto", "linear"])
@@ -182,3 +185,82 @@ def test_an_unfinished_run_has_no_cost_but_a_best_model(tmp_path):
     answer = satsym.run(path, time_limit=6, jobs=2)
     assert (answer.satisfiable, answer.cost, answer.model) == (None, None, None)
     assert answer.best.cost == sum(values[x - 1] for x in answer.best.model if x > 0)
+
+
+@pytest.mark.parametrize("solver", INCREMENTAL)
+def test_each_solver_with_few_hard_clauses_or_none(solver):
+    for hard, soft in [
+        ([], [[1]]),
+        ([], [[1], [-1], [-1, 2]]),
+        ([[1, -1]], [[2]]),
+        ([[1], [-1]], [[2]]),
+        ([[]], [[1]]),
+    ]:
+        formula = WCNF()
+        formula.hard = hard
+        formula.extend(soft, weights=[1, 2, 2][: len(soft)])
+        best = optimum(formula, models(hard, 2))
+        assert satsym.run(formula, solver=solver, strategy="none").cost == (None if best == inf else best)
+
+
+def test_an_optimiser_that_loses_its_model_is_an_error(monkeypatch):
+    formula = WCNF()
+    formula.extend([[1], [-1]], weights=[1, 1])
+    monkeypatch.setattr(pysat_.rc2().RC2, "compute", lambda _: None)
+    with pytest.raises(satsym.SolverError, match="no optimum"):
+        satsym.run(formula)
+    monkeypatch.setattr(runner, "find_optimum", lambda name, hard, soft, found: found(np.arange(hard.points) % 2 > 0))
+    with pytest.raises(satsym.SolverError, match="found no model, but"):
+        satsym.run(formula)
+
+
+@pytest.mark.parametrize(
+    ("text", "least"),
+    [
+        (f"p wcnf 2 3 {2**64 - 1}\n{2**64 - 1} -1 -2 0\n{2**63 + 1} 1 0\n{2**63} 2 0\n", 2**63),
+        (f"p wcnf 2 3 {2**64 + 2}\n{2**64 + 2} -1 -2 0\n{2**63 + 1} 1 0\n{2**63} 2 0\n", 2**63),
+        (f"p wcnf 1 2\n{2**64 - 1} 1 0\n{10**30 - 1} -1 0\n", 2**64 - 1),
+        (f"{2**64 - 1} 1 0\nh -1 0\n", 2**64 - 1),
+        (f"p wcnf 1 2 5\n-{2**64} 1 0\n{2**70} -1 0\n", -(2**64)),
+    ],
+)
+def test_weights_around_64_bits_survive_break(text, least, tmp_path):
+    (path := tmp_path / "f.wcnf").write_text(text)
+    satsym.break_symmetries(path).to_file(out := tmp_path / "out.wcnf")
+    assert satsym.run(path).cost == satsym.run(out).cost == least
+
+
+def test_a_top_weight_stays_within_64_bits_and_what_cannot_be_read_is_not_written(tmp_path):
+    (path := tmp_path / "f.wcnf").write_text(f"p wcnf 1 2 {2**64 - 1}\n{2**63} 1 0\n{2**63} -1 0\n")
+    satsym.break_symmetries(path).to_file(path)
+    assert path.read_text().split()[4] == str(2**64 - 1)
+    for weight in (10**30, 0.5):
+        (formula := WCNF()).append([1], weight)
+        with pytest.raises(satsym.InputError, match="integer weights, of up to 30 digits"):
+            satsym.break_symmetries(formula).to_file(tmp_path / "out.wcnf")
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("pause", [0, 0.004, 0.05])
+def test_signals_that_reach_the_workers_first_leave_the_best_model(number, pause, tmp_path):
+    """That is how runsolver, the harness of the evaluations, ends a run."""
+    path, values, _ = out_of_reach(tmp_path)
+    program = """if True:
+        import sys
+        from satsym.cli import main, progress
+
+        progress.Progress.stage = lambda self, name: "best so far" in name and print(file=sys.stderr, flush=True)
+        sys.exit(main(["run", sys.argv[1], "--jobs", "2"]))
+    """
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program, path], **pipes) as running:
+        running.stderr.readline()
+        for process in [*psutil.Process(running.pid).children(recursive=True)[::-1], running]:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+            time.sleep(pause)
+        output, errors = running.communicate(timeout=30)
+    chosen = [int(word[1:]) - 1 for word in output.split() if word[0] == "x"]
+    assert (running.returncode, errors.strip()) == (10, "")
+    assert "c interrupted\n" in output and f"o {sum(values[i] for i in chosen)}\ns SATISFIABLE" in output

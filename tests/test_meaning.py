@@ -6,8 +6,10 @@ from random import Random
 import pytest
 from oracles import projections
 
+import satsym
 from satsym import _native
 from satsym.detect.recover.simple import ALWAYS, NEVER, as_constraints
+from satsym.detect.recover.weights import separating_weights
 from satsym.formula.formula import ODD, Formula, Sum
 
 PLENTY = 10**9
@@ -121,3 +123,21 @@ def test_a_diagram_that_explodes_is_given_up():
     pairs = [[2 * i + sign, 2 * (40 + i) + 1 - sign] for i in range(40) for sign in (0, 1)]
     with pytest.raises(OverflowError):
         _native.Functions(80, 10**6).meaning(Formula.of_lists(79, pairs), 0, 10**6)
+
+
+@pytest.mark.parametrize("bits", [26, 30, 40])
+def test_weights_too_far_apart_for_floating_point(bits, tmp_path):
+    """The search for simpler weights must end, whatever it finds."""
+    for total in (548516275 * 2**bits // 2**30, Random(bits).getrandbits(bits)):
+        terms = " ".join(f"+{2 ** (i % bits)} x{i + 1}" for i in range(2 * bits))
+        (path := tmp_path / "sum.opb").write_text(f"{terms} = {total} ;\n")
+        assert sum(2 ** ((x - 1) % bits) for x in satsym.run(path, time_limit=60).model if x > 0) == total
+
+
+def test_a_search_for_weights_stops_at_the_deadline_of_its_diagram():
+    on = _native.Functions(3, 10**6)
+    f = on.at_least([0, 2, 4], [2, 1, 1], 3)
+    assert separating_weights(on, f, [0, 2, 4], [1, 0, 0]) == [1, 2]
+    _native.advance(10**6)
+    with pytest.raises(OverflowError):
+        separating_weights(on, f, [0, 2, 4], [1, 0, 0])

@@ -257,3 +257,30 @@ def test_a_second_solver_is_raced_or_named_in_a_warning(hard, command):
         until(lambda: running.terminate() or running.poll() is not None)
     for others in (["--jobs", 1], ["--cubes", 2]):
         assert "minisat22 will not run" in command("run", hard, *flags, *others).stderr
+
+
+def test_a_worker_that_is_told_to_end_was_interrupted(monkeypatch, hard):
+    monkeypatch.setattr(runner, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGTERM))
+    answer = satsym.run(hard)
+    assert (answer.satisfiable, answer.reason) == (None, "interrupted")
+    with started("enumerate", hard, "--freeze", "1-420", descendants=1) as (running, family):
+        family[0].terminate()
+        assert (running.communicate(timeout=30)[1], running.returncode) == ("satsym: interrupted\n", 130)
+
+
+def test_long_sums_in_a_thread_with_a_small_stack():
+    """pindakaas and the decision diagrams of recovery both recurse once for each term."""
+    program = """
+        import threading, satsym
+        from pysat.formula import CNFPlus
+        def work():
+            formula = CNFPlus()
+            formula.append([list(range(1, 5001)), 4, [1 + i % 3 for i in range(5000)]], is_atmost=True)
+            with satsym.Solver("cadical195", formula) as solver:
+                print(solver.solve([1, 3]), solver.solve([2, 3]))
+            print(satsym.run(formula).satisfiable, threading.stack_size())
+        threading.stack_size(256 << 10)
+        (thread := threading.Thread(target=work)).start()
+        thread.join()
+    """
+    assert python(program) == ["True", "False", "True", str(256 << 10)]

@@ -13,7 +13,8 @@ import satsym
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    {"_native", "arrays", "budget", "compression", "errors", "files", "interrupts", "options", "linear"},
+    {"_native", "arrays", "budget", "compression", "errors", "files", "interrupts", "numeric", "options", "stack"},
+    {"linear"},
     {"formula"},
     {"groups", "statistics"},
     {"detect"},

@@ -93,3 +93,45 @@ def test_rc2_on_pigeons_that_plain_pysat_cannot_count():
     formula.extend(pigeonhole(17, 16)[17:])
     with solvers.replacing_pysat(), rc2.RC2(formula) as search:
         assert search.compute() and search.cost == 1
+
+
+CLASSES = [
+    name for name in solvers.__all__ if "Solver" not in name and name not in ("CryptoMinisat", "replacing_pysat")
+]
+
+
+@pytest.mark.parametrize("name", CLASSES)
+def test_each_class_has_the_attributes_of_pysats(name):
+    theirs, ours = getattr(pysat.solvers, name)([[1]]), getattr(solvers, name)([[1]])
+    everywhere = {"activate_atmost", "configure", "enable_propagator", "disable_propagator", "propagator_active"}
+    methods = {method for kind in (pysat.solvers.Solver, type(theirs)) for method in dir(kind) if method[0] != "_"}
+    for method in methods - everywhere:
+        assert hasattr(ours, method) == hasattr(type(ours), method) == hasattr(theirs, method), method
+    assert ours.status is None and ours.solve() and ours.status is True and ours.pruning_off is None
+    theirs.solve()
+    for attribute in vars(theirs).keys() - {"prev_assumps"}:
+        assert bool(getattr(ours, attribute)) == bool(getattr(theirs, attribute)), attribute
+    assert "was taken" in ours.pruning_off
+
+
+def test_a_method_that_a_class_lacks_is_also_not_implemented():
+    with pytest.raises(NotImplementedError):
+        solvers.Glucose3().connect_propagator(None)
+
+
+def test_a_subclass_reaches_pysats_methods_and_may_keep_its_own_status():
+    class Seeded(solvers.Glucose42):
+        def configure(self, parameters):
+            super().set_rnd_seed(1.0)
+            self.status, self.observe = "configured", None
+            return super().configure(parameters)
+
+    solver = Seeded([[1]])
+    assert solver.configure({}) is None and solver.solve() and solver.status == "configured"
+
+
+@pytest.mark.parametrize(("name", "more"), [("Glucose3", (False, True)), ("Cadical195", (True,))])
+def test_new_takes_the_arguments_of_its_own_class(name, more):
+    (solver := getattr(solvers, name)()).delete()
+    solver.new([[1, 2], [-1, 2], [1, -2], [-1, -2]], True, *more)
+    assert solver.solve() is False and solver.get_proof() and solver.use_timer

@@ -5,6 +5,7 @@ import lzma
 import tarfile
 import warnings
 import zipfile
+from contextlib import suppress
 from importlib import import_module
 
 import numpy as np
@@ -149,7 +150,7 @@ def test_reads_with_a_warning(text, warning, variables, clauses):
         ("p cnf+ 3 1\n3*1 <= 4\n", 2, "bad token"),
         (f"p cnf+ 3 1\nw {2**62}*1 {2**62 + 1}*2 5*3 >= {2**62 + 3}\n", 2, "do not fit"),
         ("p wcnf+ 3 2 9\n1 1 0\n8 1 2 3 <= 1\n", 3, "only a clause can be soft"),
-        (f"h 1 0\n-{2**64} 1 0\n", 2, "bad weight"),
+        (f"h 1 0\n-{10**30} 1 0\n", 2, "bad weight"),
         ("p cnf 2 1\nc a\n1 0 c b\nc p optshow 1 x 0\n", 4, "bad variable 'x'"),
         ("", 1, "the input is empty"),
         (" \n\n", 1, "the input is empty"),
@@ -238,3 +239,35 @@ def test_a_bad_literal_is_refused_with_its_clause(bad):
 def test_what_is_no_list_of_clauses_is_refused(bad):
     with pytest.raises(satsym.InputError, match="expected a path"):
         load(bad)
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma, zstd], ids=lambda module: module.__name__)
+def test_every_stream_of_an_archive_is_read_or_it_is_refused(module):
+    """Without a header, a file that is read in part would pass for whole."""
+    first, second = module.compress(b"h 1 0\n"), module.compress(b"h 2 0\n")
+    for padding in (0, 4, 1 << 17) if module is not zstd else (0,):
+        assert list(read(first + bytes(padding) + second + bytes(padding)).lists()) == [[1], [2]]
+    for at in range(len(second)):
+        for rest in (second[: at + 1][: len(second) - 1], second[:at] + bytes([second[at] ^ 0x55]) + second[at + 1 :]):
+            # Some bytes of a header mean nothing, and zstd has no checksum unless it is asked for one.
+            with suppress(satsym.InputError), warnings.catch_warnings(action="ignore"):
+                clauses = list(read(first + rest).lists())
+                assert clauses == [[1], [2]] or (module is zstd and len(rest) == len(second) and at > 4), at
+    for rest in (b"h 2 0\n", *[bytes(3) + second] * (module is lzma)):
+        with pytest.raises(satsym.InputError, match=r"damaged|cut off"):
+            read(first + rest)
+
+
+@pytest.mark.parametrize("words", ["ind 12 of 20", "ind 2nd try", "ind 3 has 0 edges", "p show 3 examples"])
+@pytest.mark.parametrize("text", ["c\nc {}\np cnf 1 1\n1 0\n", "*\n* {}\n+1 x1 >= 1 ;\n"])
+def test_prose_that_begins_like_a_list_of_variables(words, text):
+    with pytest.warns(satsym.InputWarning, match=f"f:2: the comment '{words}' is read as prose"):
+        problem = read_problem(io.BytesIO(text.format(words).encode()), "f")
+    assert (problem.variables, len(problem.frozen)) == (1, 0)
+    assert problem.comments.counting_task is problem.comments.shown() is None
+
+
+@pytest.mark.parametrize("words", ["1 two 0", "1 2 x3", "1 2 O", "1,2,3", "1 2 0 are the inputs", "1 99999999999"])
+def test_a_damaged_list_of_variables_is_refused(words):
+    with pytest.raises(satsym.InputError, match="bad variable"):
+        read(f"c ind {words}\n{TEXT}")

@@ -351,3 +351,21 @@ def test_a_time_limit_for_every_back_end(name):
         assert solver.solve_limited([-999, 7], time_limit=100) and {-999, 7} <= set(solver.get_model())
     with satsym.Solver(name, clauses) as solver:
         assert (solver.solve_limited([999], time_limit=100), solver.get_core()) == (False, [999])
+
+
+@pytest.mark.parametrize("name", ["cadical153", "cadical195", "cadical300", "kissat404", "m22", "glucose4"])
+@pytest.mark.parametrize("lifted", [-1, 0])
+def test_lifting_one_budget_does_to_the_other_what_it_does_in_pysat(name, lifted):
+    other = "prop_budget" if name in ("m22", "glucose4") else "dec_budget"
+    for first, second in (("conf_budget", other), (other, "conf_budget")):
+        results = []
+        for solver in (Plain(name, pigeonhole(8, 7)), satsym.Solver(name, pigeonhole(8, 7), strategy="none")):
+            getattr(solver, first)(10), getattr(solver, second)(lifted)
+            results.append(solver.solve_limited())
+        assert results[0] is results[1] is (False if other == "prop_budget" else None)
+
+
+def test_a_budget_of_zero_does_not_lift_the_time_limit():
+    with satsym.Solver("cadical195", pigeonhole(16, 15), strategy="none") as solver:
+        solver.conf_budget(0)
+        assert solver.solve_limited(time_limit=0.1) is None

@@ -32,7 +32,7 @@ class Tokeniser:
     clauses: int
     in_clause: bool
     weighted: bool
-    """Whether each clause starts with a weight. That of `h` is 2**64 - 1."""
+    """Whether each clause starts with a weight."""
     wants_weight: bool
     comments: bytes
     """A copy of all comments so far, one in each line."""
@@ -40,11 +40,13 @@ class Tokeniser:
     def __init__(self, max_variable: int, /) -> None: ...
     def feed(self, text: bytes, offset: int, /) -> int:
         """Read from `offset` up to the first token that is cut off or is no literal; return its offset."""
+    def skip_weight(self) -> None:
+        """Go on as if the weight 1 had been read."""
     def close_clause(self) -> None: ...
     def comment_line(self, index: int, /) -> int:
         """The line of the comment with this number."""
-    def finish(self) -> tuple[_Ints, _Offsets, NDArray[np.uint64]]:
-        """Literals, clause starts and weights. A last clause without its 0 is closed."""
+    def finish(self) -> tuple[_Ints, _Offsets, NDArray[np.uint64], NDArray[np.uint8]]:
+        """Literals, clause starts, weights, and which of them are `h`. A last clause without its 0 is closed."""
 
 def format_lines(literals: _Ints, starts: _Offsets, /) -> bytes:
     """One DIMACS line for each range of `starts`."""

@@ -53,9 +53,11 @@ public:
 
     [[noreturn]] static void give_up() { throw std::overflow_error("the diagram is too large"); }
 
-    void step() {
-        if ((ticks += nodes.size() < CACHED_NODES ? STEP : 3 * STEP) > deadline) give_up();
+    void check_deadline() const {
+        if (ticks > deadline) give_up();
     }
+
+    void step() { ticks += nodes.size() < CACHED_NODES ? STEP : 3 * STEP, check_deadline(); }
 
     int32_t height(Edge f) const { return nodes[f >> 1].height; }
 

@@ -62,6 +62,7 @@ std::vector<uint64_t> chow(Functions &on, Edge f, const Literals &literals) {
 }
 
 std::vector<bool> lightest(Functions &on, Edge f, const Literals &literals, const std::vector<double> &weights) {
+    on.check_deadline();
     auto list = on.listed(f);
     std::vector<double> cost(2 * on.inputs), least{INFINITY, 0};
     for (size_t i = 0; i < literals.size(); i++) cost[literals[i]] = weights[i];

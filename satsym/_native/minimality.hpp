@@ -132,15 +132,13 @@ private:
 
     // The element that makes a node's image of the assignment. `rungs` is the node's depth.
     Permutation element(int32_t node, size_t rungs) {
-        if (rungs) {
-            Permutation g = element(nodes[node].parent, rungs - 1);
-            follow(g, ladder[rungs].level->back(g[falses[nodes[node].chosen]]));
-            return g;
-        }
-        Permutation g = linear.cosets[nodes[node].chosen];
+        std::vector<int32_t> chosen(rungs + 1);
+        for (size_t i = rungs + 1; i-- > 0; node = nodes[node].parent) chosen[i] = nodes[node].chosen;
+        Permutation g = linear.cosets[chosen[0]];
         int32_t reach;
         solve_flips(g, reach);
         for (int32_t &x : g) x ^= negated[x >> 1];
+        for (size_t i = 1; i <= rungs; i++) follow(g, ladder[i].level->back(g[falses[chosen[i]]]));
         return g;
     }
 

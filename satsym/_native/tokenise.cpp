@@ -14,6 +14,7 @@ class Tokeniser {
     std::vector<int32_t> literals;
     std::vector<int64_t> starts{0};
     std::vector<uint64_t> weights;
+    std::vector<uint8_t> hard;           // for each weight, whether it is an h
     std::string comments;                // each ends in a newline
     std::vector<int64_t> comment_lines;  // where each stands in the file
     int64_t limit;
@@ -31,7 +32,7 @@ class Tokeniser {
     }
 
     const char *weight(const char *at, const char *end) {
-        uint64_t value = UINT64_MAX;
+        uint64_t value = 0;
         const char *p = at + 1;
         if (*at != 'h') {
             auto parsed = std::from_chars(at, end, value);
@@ -39,7 +40,7 @@ class Tokeniser {
             p = parsed.ptr;
         }
         if (p == end || !is_space(*p)) return at;
-        weights.push_back(value);
+        weights.push_back(value), hard.push_back(*at == 'h');
         return p;
     }
 
@@ -85,6 +86,7 @@ public:
     size_t clauses() const { return starts.size() - 1; }
     bool wants_weight() const { return weighted && weights.size() == clauses(); }
     bool in_clause() const { return int64_t(literals.size()) > starts.back() || weights.size() > clauses(); }
+    void skip_weight() { weights.push_back(1), hard.push_back(false), line_start = false; }
     void close_clause() { starts.push_back(literals.size()); }
     size_t comment_bytes() const { return comments.size(); }
     nb::bytes comment_text() const { return nb::bytes(comments.data(), comments.size()); }
@@ -92,7 +94,8 @@ public:
 
     nb::tuple finish() {
         if (in_clause()) close_clause();
-        return nb::make_tuple(to_numpy(std::move(literals)), to_numpy(std::move(starts)), to_numpy(std::move(weights)));
+        return nb::make_tuple(to_numpy(std::move(literals)), to_numpy(std::move(starts)), to_numpy(std::move(weights)),
+                              to_numpy(std::move(hard)));
     }
 };
 
@@ -102,6 +105,7 @@ void bind_tokenise(nb::module_ &m) {
     nb::class_<Tokeniser>(m, "Tokeniser")
         .def(nb::init<int64_t>())
         .def("feed", &Tokeniser::feed)
+        .def("skip_weight", &Tokeniser::skip_weight)
         .def("close_clause", &Tokeniser::close_clause)
         .def("comment_line", &Tokeniser::comment_line)
         .def_prop_ro("comments", &Tokeniser::comment_text)

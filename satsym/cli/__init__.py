@@ -12,7 +12,7 @@ from satsym.cli.arguments import Parser
 from satsym.cli.progress import say
 from satsym.cli.signals import reason_and_code, stopping_on_signals
 from satsym.cli.streams import abandon, open_closed_streams
-from satsym.errors import LIMIT_SIGNALS, InputError, InputWarning, LimitError, SolverError, UsageError
+from satsym.errors import InputError, InputWarning, LimitError, SolverError, UsageError
 
 _COMMANDS = {
     "run": "run",
@@ -35,13 +35,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with stopping_on_signals():
             return _execute(sys.argv[1:] if argv is None else argv)
-    except KeyboardInterrupt as stop:
+    except (KeyboardInterrupt, LimitError) as stop:
         reason, code = reason_and_code(stop)
         say(f"satsym: {reason}")
         return code
-    except LimitError as error:
-        say(f"satsym: {error}")
-        return next((128 + number for number, reason in LIMIT_SIGNALS.items() if reason == str(error)), 1)
     except (InputError, SolverError, UsageError) as error:
         say(f"satsym: error: {error}")
     except MemoryError:

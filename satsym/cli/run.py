@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
-from satsym.cli.signals import reason_and_code
+from satsym.cli.signals import finishing, reason_and_code
 from satsym.errors import UsageError
 from satsym.solve.solvers import DEFAULT, DEFAULT_WITH_PROOF
 
@@ -47,6 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
     so_far: list[Answer] = []
     try:
         answer = _solve(arguments, so_far)
+        finishing()
     except KeyboardInterrupt as stop:
         return _unfinished(reason_and_code(stop)[0], so_far, arguments)
     if answer.reason:

@@ -7,21 +7,26 @@ import numpy as np
 from satsym.arrays import Flags, ints
 from satsym.detect.graph import Graph, hashed_colours
 from satsym.detect.search import as_simple_graph, bliss_graph
-from satsym.formula.formula import Formula
+from satsym.formula.formula import ODD, Formula
 from satsym.groups.permutation import Permutation
 
 
 class CanonicalForms:
-    """bliss labels the formula's graph with the true literals marked. It has no budget: this must be exact."""
+    """bliss labels the formula's graph with the true literals marked. It has no budget: this must be exact.
 
-    def __init__(self, formula: Formula, frozen: Flags) -> None:
+    The graph does not show whether a parity is odd or even, and so may have more symmetry than the formula. But what
+    maps one model to another keeps each parity whose variables they all assign. So with parities, the assignments must
+    be such models, and the group's `order` must be given.
+    """
+
+    def __init__(self, formula: Formula, frozen: Flags, order: int | None) -> None:
         import pybliss
 
         graph = Graph(formula, *hashed_colours(formula, frozen))
         vertices = np.sort(np.concatenate([ints([]), *graph.parts()]))
         self._moving = graph.names[vertices]
         self._fixed = np.setdiff1d(np.arange(formula.points), self._moving)
-        self.order = 1
+        self.order = order or 1
         if not len(vertices):
             return
         self._graph = as_simple_graph(graph.subgraph(vertices))
@@ -29,6 +34,9 @@ class CanonicalForms:
         self._labelled = bliss_graph(self._graph)
         self._marked = np.zeros(len(vertices), np.bool_)
         self._offset = int(self._graph.colours.max()) + 1
+        if (formula.bounds == ODD).any():
+            assert order
+            return
         found: list[Permutation] = []
         self._labelled.find_automorphisms(
             stats := pybliss.Stats(), lambda _, images: found.append(Permutation.of(ints(images[: len(vertices)])))

@@ -18,6 +18,7 @@ from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.problem import Problem
 from satsym.formula.write import write_problem
+from satsym.numeric import exact
 from satsym.statistics import Statistics
 
 _LARGEST_ARGUMENT = 10**5
@@ -78,7 +79,7 @@ def generate(family: str, *sizes: int, shuffle: int | None = None, **options: in
     """
 
     def plain(value: Any) -> Any:
-        return value.item() if isinstance(value, np.integer) else value
+        return number if isinstance(number := exact(value), int) else value
 
     recipe = Recipe(family, tuple(map(plain, sizes)), {k: plain(v) for k, v in options.items()}, plain(shuffle))
     return Pruned(recipe.problem(), Formula.of_lists(0, []), Statistics()).to_pysat()

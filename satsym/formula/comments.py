@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from satsym.arrays import Ints, ints
 from satsym.errors import InputError
@@ -19,6 +20,14 @@ _COUNTS = re.compile(
     rb"|ind(?=[ \t]+[-+]?\d))\b",
     re.MULTILINE,
 )
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]{2}")
+_CLOSED = re.compile(rb"(?:[ \t]+[-+]?\d+)*?[ \t]+0(?!\S)|.*\s0\s*$")
+"""A list ends in a 0, even if something follows that or stands between its numbers."""
+
+
+def _is_prose(listed: re.Match[bytes]) -> bool:
+    """Whether a comment only begins like a list of variables, as "ind 12 of 20" does."""
+    return bool(_WORD.search(listed[2])) and not _CLOSED.match(listed[2])
 
 
 class CommentError(InputError):
@@ -46,6 +55,19 @@ class Comments:
     def lines(self) -> list[str]:
         return [line.decode(errors="replace") for line in self.text.splitlines()]
 
+    def remarks(self) -> Iterator[tuple[int, str]]:
+        """A warning for each comment that is taken for prose, and how many comments precede it."""
+        index = counted = 0
+        for match in filter(_is_prose, _LISTS.finditer(self.text)):
+            index, counted = index + self.text.count(b"\n", counted, match.start()), match.start()
+            shown = match[0][1:41].strip().decode(errors="replace")
+            yield index, f"the comment {shown!r} is read as prose, and not as a list of variables to freeze"
+
+    @cached_property
+    def _meant(self) -> bytes:
+        """The text with those comments made empty."""
+        return _LISTS.sub(lambda match: b"c" if _is_prose(match) else match[0], self.text)
+
     def frozen(self) -> Ints:
         """The variables that the file projects on or assumes."""
         return ints([variable for pattern in (_LISTS, _ASSUMED) for _, variable in self._listed(pattern)])
@@ -55,7 +77,7 @@ class Comments:
 
     def shown(self) -> Ints | None:
         """The variables that the file projects on, or None if it has no such line."""
-        if all(match[1].endswith(b"optshow") for match in _LISTS.finditer(self.text)):
+        if all(match[1].endswith(b"optshow") for match in _LISTS.finditer(self._meant)):
             return None
         return ints([variable for kind, variable in self._listed(_LISTS) if not kind.endswith(b"optshow")])
 
@@ -66,7 +88,7 @@ class Comments:
     @property
     def counting_task(self) -> str | None:
         """The words that declare the file a task for a model counter, if any do."""
-        match = _COUNTS_ALL.search(self.text) or _COUNTS.search(self.text)
+        match = _COUNTS_ALL.search(self.text) or _COUNTS.search(self._meant)
         return " ".join(match[0].decode().split()) if match else None
 
     @property
@@ -78,10 +100,10 @@ class Comments:
         return not projected or bool(_COUNTS_ALL.search(self.text))
 
     def _listed(self, pattern: re.Pattern[bytes]) -> Iterator[tuple[bytes, int]]:
-        for match in pattern.finditer(self.text):
+        for match in pattern.finditer(self._meant):
             for token in match[2].split():
                 if not (re.fullmatch(rb"[-+]?\d{1,30}", token) and abs(int(token)) <= MAX_VARIABLE):
                     cause = f"bad variable {token[:40].decode(errors='replace')!r} in a 'c {match[1].decode()}' line"
-                    raise CommentError(cause, self.text.count(b"\n", 0, match.start()))
+                    raise CommentError(cause, self._meant.count(b"\n", 0, match.start()))
                 if int(token):
                     yield match[1], abs(int(token))

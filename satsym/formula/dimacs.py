@@ -1,8 +1,10 @@
 """The reader of DIMACS and its dialects. The kernel takes numbers and comments; the rest is judged here."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -16,16 +18,17 @@ from satsym.formula.problem import Problem, Soft
 from satsym.formula.sums import at_least, at_most
 
 MAX_CLAUSES = 2**30
+WEIGHT_DIGITS = 30
+"""Of a clause in WCNF."""
 
-_HARD = 2**64 - 1
 _LINE = re.compile(rb"[^\r\n]{0,4096}")
 """As much of a line as it takes to judge it."""
 _END = rb"(?=\s+c\s|\s+c$|\s*$)"
-_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf\+?)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,30}))?" + _END)
+_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf\+?)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,60}))?" + _END)
 _AT_LEAST = re.compile(rb"k\s+(-?\d{1,30})(?=\s)")
 _GUARDED = re.compile(rb"g\s+(-?\d{1,30})(?=\s+[-+]?[1-9])")
 _COEFFICIENT = re.compile(rb"([-+]?\d{1,30})\*(?=[-+]?[1-9])")
-_NEGATIVE = re.compile(rb"-(\d{1,20})(?!\S)")
+_WEIGHT = re.compile(rb"-?\d{1,%d}(?!\S)" % WEIGHT_DIGITS)
 _COMPARISON = re.compile(rb"([<>])=\s*(-?\d{1,30})" + _END)
 _IF_WEIGHTED = "if this is WCNF, say so with --format wcnf or a name that ends in .wcnf"
 _OTHER_FORMATS = {
@@ -44,7 +47,7 @@ class _Header(NamedTuple):
     kind: bytes
     variables: int
     clauses: int
-    top: int
+    top: float
     line: int
 
 
@@ -87,8 +90,8 @@ class _Reader:
         """Of each constraint that began with 'w'."""
         self.lines: dict[int, int] = {}
         """Of the constraints that can be judged only at the end."""
-        self.negative: list[int] = []
-        """The clauses whose weight has a minus sign."""
+        self.odd_weights: dict[int, int] = {}
+        """Those that the kernel cannot hold: negative ones, and those of over 64 bits."""
         self.leading = 0
         """How many bytes of comments precede the header."""
         self.unterminated = False
@@ -141,10 +144,12 @@ class _Reader:
                 form = "wcnf VARIABLES CLAUSES TOP" if b"wcnf" in line else "cnf VARIABLES CLAUSES"
                 raise InputError(f"bad header {_shown(line)}: expected 'p {form}'")
         if self.tokens.wants_weight:
-            if not ((match := _NEGATIVE.match(line)) and int(match[1]) <= _HARD):
-                raise InputError(f"bad weight {_shown(token)}: expected 'h' or an integer of at most 64 bits")
-            self.negative.append(number)
-            return 1
+            if not (match := _WEIGHT.match(line)):
+                expected = f"'h' or an integer of up to {WEIGHT_DIGITS} digits"
+                raise InputError(f"bad weight {_shown(token)}: expected {expected}")
+            self.odd_weights[number] = int(match[0])
+            self.tokens.skip_weight()
+            return match.end()
         # In WCNF+ the 'w' follows the weight that makes the constraint hard.
         if token == b"w" and (self.tokens.weighted or not self.tokens.in_clause) and not self.is_marked():
             self.coefficients[number], self.lines[number] = [], self.tokens.line
@@ -199,7 +204,8 @@ class _Reader:
             raise InputError(f"the header says {match[1].decode()}, but --format says {self.format}")
         if weighted != self.tokens.weighted and (self.tokens.clauses or self.tokens.in_clause):
             raise InputError("clauses precede the header")
-        self.header = _Header(match[1], int(match[2]), int(match[3]), int(match[4] or _HARD), self.tokens.line)
+        top = int(match[4]) if match[4] else math.inf
+        self.header = _Header(match[1], int(match[2]), int(match[3]), top, self.tokens.line)
         self.tokens.weighted, self.leading = weighted, self.tokens.comment_bytes
         if self.header.variables > MAX_VARIABLE:
             raise InputError(f"the header declares more variables than the limit of {MAX_VARIABLE:,}")
@@ -209,7 +215,7 @@ class _Reader:
 
     def finish(self) -> Problem:
         self.unterminated |= self.tokens.in_clause
-        literals, starts, weights = self.tokens.finish()
+        literals, starts, weights, hard = self.tokens.finish()
         if self.trailer:
             if starts[self.trailer[0]] < len(literals):
                 self.refuse(self.trailer[1], "clauses follow this '%', which ends a formula")
@@ -218,15 +224,20 @@ class _Reader:
         # Only a bare 0 can be stray: "x 0" and "k 1 0" mean what they say.
         meant = max(int(np.searchsorted(starts, len(literals))), self.last_marked() + 1)
         if self.tokens.weighted:
-            meant = max(meant, int(np.flatnonzero(weights).max(initial=-1)) + 1)
+            meant = max(meant, int(np.flatnonzero(weights | hard).max(initial=-1)) + 1)
         variables, count = self.check_counts(used, len(starts) - 1, meant)
-        problem = self.sort_out(Formula.of_clauses(variables, literals, starts[: count + 1]), weights[:count].tolist())
+        if self.last_marked() >= count:
+            self.refuse(self.tokens.line - 1, "the last constraint is cut off")
+        lines = Formula.of_clauses(variables, literals, starts[: count + 1])
+        problem = self.sort_out(lines, *self.find_soft(lines, weights[:count].tolist(), hard[:count] > 0))
         if self.unterminated:
             self.warn(
                 "the last clause lacks its 0, so the file may be cut off; "
                 "a clause that has lost literals or digits can change the answer"
             )
         comments = Comments(self.tokens.comments, self.leading)
+        for index, remark in comments.remarks():
+            self.report(f"{self.name}:{self.tokens.comment_line(index)}: {remark}")
         try:
             return replace(problem, comments=comments).freezing(comments.frozen())
         except CommentError as error:
@@ -267,12 +278,9 @@ class _Reader:
             )
         return max(used, variables), kept
 
-    def sort_out(self, lines: Formula, weights: list[int]) -> Problem:
-        if self.last_marked() >= len(lines):
-            self.refuse(self.tokens.line - 1, "the last constraint is cut off")
+    def sort_out(self, lines: Formula, soft: Soft | None, is_soft: Flags) -> Problem:
         if not (self.tokens.weighted or self.bounds or self.xors or self.coefficients):
             return Problem(lines)
-        soft, is_soft = self.find_soft(lines, weights)
         upper, summed = set(self.at_most), sorted({*self.guarded, *self.coefficients})
         sums = [self.as_sum(c, lines[c].tolist(), c in upper) for c in summed]
         for c, bound in self.bounds.items():
@@ -285,19 +293,19 @@ class _Reader:
         hard = lines.select(counting)
         return Problem(hard + Formula.of_sums(lines.variables, sums) if sums else hard, lines.select(xor), soft)
 
-    def find_soft(self, lines: Formula, weights: list[int]) -> tuple[Soft | None, Flags]:
+    def find_soft(self, lines: Formula, weights: list[int], hard: Flags) -> tuple[Soft | None, Flags]:
         """The soft clauses, and which of the lines they are."""
         if not self.tokens.weighted:
             return None, np.zeros(len(lines), np.bool_)
-        for c in self.negative:
+        for c, weight in self.odd_weights.items():
             if c < len(weights):
-                weights[c] = -weights[c]
-        top = min(self.header.top, _HARD) if self.header else _HARD
-        is_soft = np.array([weight < top for weight in weights], np.bool_)
+                weights[c] = weight
+        top = self.header.top if self.header else math.inf
+        is_soft = np.array([weight < top for weight in weights], np.bool_) & ~hard
         for c, line in self.lines.items():
             if is_soft[c]:
                 self.refuse(line, "only a clause can be soft: a line with '<=' or '>=' needs 'h' or the top weight")
-        return Soft(lines.select(is_soft), [weight for weight in weights if weight < top], bool(self.header)), is_soft
+        return Soft(lines.select(is_soft), list(compress(weights, is_soft)), bool(self.header)), is_soft
 
     def as_sum(self, c: int, literals: list[int], upper: bool) -> Sum:
         if c in self.guarded:

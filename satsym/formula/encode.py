@@ -13,7 +13,7 @@ from satsym.formula.formula import ODD, Formula, from_dimacs, to_dimacs
 from satsym.formula.weighted import encode_sum
 from satsym.interrupts import pysat_interrupts
 
-_LONGEST_XOR = 6
+LONGEST_XOR = 6
 """Up to this length an XOR is written without new variables."""
 _LONGEST_PAIRWISE = 24
 _COUNTER_WIDTH = 30
@@ -31,7 +31,7 @@ def with_short_parities_as_clauses(formula: Formula) -> Formula:
     if not is_parity.any():
         return formula
     parities = formula.select(is_parity).normalised()
-    short = parities.sizes <= 2 * _LONGEST_XOR
+    short = parities.sizes <= 2 * LONGEST_XOR
     clauses = _encode_parities(parities.select(short), formula.variables)
     return Formula.joined([formula.select(~is_parity), clauses, parities.select(~short)])
 
@@ -43,7 +43,7 @@ def _encode_parities(parities: Formula, variables: int) -> Formula:
         rest, parity = parities[c][0::2].tolist(), 1
         if rest and rest[0] & 1:
             rest[0], parity = rest[0] ^ 1, 0
-        while len(rest) > _LONGEST_XOR:
+        while len(rest) > LONGEST_XOR:
             variables += 1
             clauses += _xor([*rest[-4:], 2 * variables], 0)
             rest[-4:] = [2 * variables]

@@ -1,22 +1,22 @@
 """Whatever a caller hands over as a formula, checked and copied."""
 
-import math
 import operator
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
 from itertools import chain
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from satsym.arrays import Ints, ints, longs, offsets
 from satsym.errors import InputError
 from satsym.formula.comments import Comments
-from satsym.formula.formula import MAX_VARIABLE, Formula, Sum, from_dimacs
+from satsym.formula.formula import MAX_VARIABLE, Formula, from_dimacs
 from satsym.formula.problem import Problem, Soft
-from satsym.formula.read import read_problem
+from satsym.formula.read import issue_warning, read_problem
 from satsym.formula.sums import at_most
+from satsym.numeric import as_integers, exact
 
 
 class PySATFormula(Protocol):
@@ -33,20 +33,30 @@ def load(source: Source) -> Problem:
         with open(source, "rb") as stream:
             return read_problem(stream, os.fspath(source))
     given: Any = source
-    declared = getattr(given, "nv", 0)
+    if not isinstance(declared := exact(getattr(given, "nv", 0)), int):
+        raise InputError(f"the formula's nv must be a whole number, not {given.nv!r}")
     if declared > MAX_VARIABLE:
         raise InputError(f"the formula declares more variables than the limit of {MAX_VARIABLE:,}")
     weighted = hasattr(given, "soft")
     hard = load_clauses(given.hard if weighted else getattr(given, "clauses", given), "clause")
-    if stated := getattr(given, "atms" if weighted else "atmosts", None):
-        hard += load_at_most(stated)
-    soft = Soft(load_clauses(given.soft, "soft clause"), list(given.wght)) if weighted else None
-    if soft and (len(soft.weights) != len(soft.clauses) or not all(-math.inf < w < math.inf for w in soft.weights)):
-        raise InputError("each soft clause needs a finite weight")
+    stated = enumerate(() if (sums := getattr(given, "atms" if weighted else "atmosts", None)) is None else sums, 1)
+    if checked := [check_at_most(constraint, f"at-most constraint {number}") for number, constraint in stated]:
+        hard += load_at_most(checked)
+    soft = _load_soft(given) if weighted else None
     variables = max(declared, hard.variables, soft.clauses.variables if soft else 0)
     # PySAT keeps a file's comments, and with them the variables that a model counter projects on.
     comments = Comments.of(getattr(given, "comments", ()))
+    for _, remark in comments.remarks():
+        issue_warning(remark)
     return Problem(replace(hard, variables=variables), soft=soft, comments=comments).freezing(comments.frozen())
+
+
+def _load_soft(given: Any) -> Soft:
+    clauses = load_clauses(given.soft, "soft clause")
+    weights, scale = as_integers(given.wght, "a soft clause's weight")
+    if len(weights) != len(clauses):
+        raise InputError(f"there are {len(clauses)} soft clauses, but {len(weights)} weights")
+    return Soft(clauses, weights, scale=scale)
 
 
 def load_clauses(given: Any, what: str) -> Formula:
@@ -61,32 +71,49 @@ def load_clauses(given: Any, what: str) -> Formula:
     return Formula.of_clauses(int(literals.max(initial=0)) >> 1, literals, offsets(list(map(len, clauses))))
 
 
-def load_at_most(constraints: Sequence[Sequence[Any]]) -> Formula:
-    """PySAT's ``[literals, k]`` and ``[literals, k, weights]``: the true literals weigh at most k."""
-    if not all(hasattr(c, "__len__") and len(c) >= 2 for c in constraints):
+class AtMost(NamedTuple):
+    """The true ones of these DIMACS literals weigh at most the bound."""
+
+    literals: list[int]
+    bound: int
+    weights: list[int]
+    """Empty if all are 1."""
+
+
+def check_at_most(constraint: Any, place: str) -> AtMost:
+    """From PySAT's ``[literals, k]`` or ``[literals, k, weights]``, whose weights are a list or a dict by literal."""
+    parts = list(constraint) if isinstance(constraint, Iterable) else []
+    if len(parts) < 2 or not isinstance(parts[0], Iterable):
         raise InputError("an at-most constraint must be [literals, bound] or [literals, bound, weights]")
-    formula = load_clauses([constraint[0] for constraint in constraints], "at-most constraint")
-    if not all(hasattr(constraint[1], "__index__") for constraint in constraints):
-        raise InputError("the bound of an at-most constraint must be an integer")
-    weighted = np.array([len(c) > 2 and c[2] is not None and np.size(c[2]) > 0 for c in constraints], np.bool_)
-    sums = [_load_sum(formula[c], constraints[c], c + 1) for c in np.flatnonzero(weighted).tolist()]
-    sizes = formula.sizes.tolist()
-    bounds = [min(max(size - c[1], 0), size + 1) for size, c in zip(sizes, constraints, strict=True)]
-    counting = Formula(formula.variables, formula.literals ^ 1, formula.starts, longs(bounds))
-    return counting.select(~weighted) + Formula.of_sums(formula.variables, sums)
-
-
-def _load_sum(literals: Ints, constraint: Sequence[Any], number: int) -> Sum:
+    literals, weights = list(parts[0]), parts[2] if len(parts) > 2 else None
+    if not _all_literals(literals):
+        literals = [check_literal(x, place) for x in literals]
+    if (bound := exact(parts[1])) is None:
+        raise InputError(f"{place}: its bound must be a finite number, not {parts[1]!r}")
+    if not (weights is None or isinstance(weights, Iterable)) or getattr(weights, "shape", None) == ():
+        raise InputError(f"{place}: its weights must be a list of numbers")
+    # An iterator that yields nothing has more likely been used up, so it does not mean that all weights are 1.
+    if weights is None or (isinstance(weights, Sized) and not len(weights)):
+        return AtMost(literals, bound // 1, [])
+    listed = [weights.get(x, 1) for x in literals] if isinstance(weights, Mapping) else weights
+    whole, scale = as_integers(listed, f"{place}: a weight")
+    if len(whole) != len(literals):
+        raise InputError(f"{place}: it has {len(literals)} literals, but {len(whole)} weights")
+    checked = AtMost(literals, bound * scale.factor // 1, whole)
     try:
-        weights = list(map(operator.index, constraint[2]))
-    except TypeError:
-        raise InputError(f"at-most constraint {number}: its weights must be a list of integers") from None
-    if len(weights) != len(literals):
-        raise InputError(f"at-most constraint {number}: it has {len(literals)} literals, but {len(weights)} weights")
-    try:
-        return at_most(literals.tolist(), weights, operator.index(constraint[1]))
+        at_most(from_dimacs(literals).tolist(), whole, checked.bound)
     except InputError as error:
-        raise InputError(f"at-most constraint {number}: {error}") from None
+        raise InputError(f"{place}: {error}{', once they are made whole; round them' * (scale.factor > 1)}") from None
+    return checked
+
+
+def load_at_most(constraints: Sequence[AtMost]) -> Formula:
+    formula = load_clauses([c.literals for c in constraints], "at-most constraint")
+    sums = [at_most(formula[i].tolist(), c.weights, c.bound) for i, c in enumerate(constraints) if c.weights]
+    bounds = [min(max(len(c.literals) - c.bound, 0), len(c.literals) + 1) for c in constraints]
+    counting = Formula(formula.variables, formula.literals ^ 1, formula.starts, longs(bounds))
+    only_counts = np.array([not c.weights for c in constraints], np.bool_)
+    return counting.select(only_counts) + Formula.of_sums(formula.variables, sums)
 
 
 def load_variables(variables: Iterable[int], what: str) -> Ints:

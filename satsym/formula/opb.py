@@ -189,6 +189,8 @@ class _Reader:
         if len(constraints) > MAX_CLAUSES:
             self.refuse(f"more constraints than the limit of {MAX_CLAUSES:,}")
         comments = Comments(b"".join(b"c%b%b\n" % (b" " * (text[:1] != b" "), text) for _, text in self.comments))
+        for index, remark in comments.remarks():
+            self.warn(f"{self.name}:{self.comments[index][0]}: {remark}")
         try:
             return Problem(constraints, soft=self.objective, comments=comments, is_opb=True).freezing(comments.frozen())
         except CommentError as error:

@@ -11,8 +11,9 @@ from satsym.formula.comments import Comments
 from satsym.formula.encode import with_short_parities_as_clauses
 from satsym.formula.formula import Formula
 from satsym.formula.known import Known
+from satsym.numeric import Scale
 
-_NOTHING_KNOWN = Known()
+_NOTHING_KNOWN, _WHOLE = Known(), Scale()
 
 
 def _nothing() -> Formula:
@@ -22,14 +23,24 @@ def _nothing() -> Formula:
 @dataclass(frozen=True)
 class Soft:
     clauses: Formula
-    weights: list[Any]
-    """What violating each costs, of any sign. Integers from a file; PySAT's WCNF may also hold other numbers."""
+    weights: list[int]
+    """What violating each costs, of any sign."""
     has_header: bool = False
     """Whether the file was in the old WCNF format."""
     offset: int = 0
     """What every model costs beside that."""
     maximise: bool = False
     """Whether the input's objective is the negated cost."""
+    scale: Scale = _WHOLE
+    """The way back to the input's weights, if those were no integers."""
+
+    def cost(self, true: Flags) -> int:
+        """The less, the better, also where the input maximises."""
+        return self.offset + sum(self.weights[c] for c in np.flatnonzero(self.clauses.totals(true) == 0).tolist())
+
+    def objective(self, cost: int) -> Any:
+        """A cost in the input's terms."""
+        return self.scale.restored(-cost if self.maximise else cost)
 
 
 @dataclass(frozen=True)
@@ -71,10 +82,3 @@ class Problem:
 
     def is_satisfied_by(self, true: Flags) -> bool:
         return self.constraints.is_satisfied_by(true) and bool((self.xors.totals(true) % 2).all())
-
-    def cost(self, true: Flags) -> Any:
-        """The value of the input's objective, if it has one."""
-        if (soft := self.soft) is None:
-            return None
-        cost = soft.offset + sum(soft.weights[c] for c in np.flatnonzero(soft.clauses.totals(true) == 0).tolist())
-        return -cost if soft.maximise else cost

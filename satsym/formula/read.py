@@ -17,7 +17,7 @@ _STARTS_AS_OPB = re.compile(rb"\s*+(\*|(min|max|soft)\s*:|[-+]?\s*\d+[ \t*]*~?x\
 _STARTS_AS_DIMACS = re.compile(rb"\s*+[cp]\s")
 
 
-def _issue_warning(message: str) -> None:
+def issue_warning(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
@@ -27,7 +27,7 @@ def read_problem(
     *,
     allow_missing_clauses: bool = False,
     format: str | None = None,
-    warn: Callable[[str], None] = _issue_warning,
+    warn: Callable[[str], None] = issue_warning,
 ) -> Problem:
     """`name` is for messages. `format`, "cnf", "wcnf" or "opb", says what a file without a header is."""
     with blaming(name):

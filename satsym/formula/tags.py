@@ -10,7 +10,6 @@ A negative weight is, up to a constant, a cost for satisfying C. There each lite
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -25,8 +24,8 @@ class Tagged:
     frozen: Ints
     visible: int
     """The variables after this one only carry structure, and may appear in no output."""
-    selectors: dict[frozenset[int], tuple[int, Any]] = field(default_factory=dict)
-    """For each soft clause, its selector and its weight."""
+    weights: dict[frozenset[int], int] = field(default_factory=dict)
+    """Of the soft clauses, each of which stands here once."""
 
 
 def with_weights(problem: Problem) -> Tagged:
@@ -34,7 +33,7 @@ def with_weights(problem: Problem) -> Tagged:
     plain = Tagged(hard, problem.frozen, hard.variables)
     if problem.soft is None:
         return plain
-    weights: defaultdict[frozenset[int], Any] = defaultdict(int)
+    weights: defaultdict[frozenset[int], int] = defaultdict(int)
     for c, weight in enumerate(problem.soft.weights):
         clause = frozenset(problem.soft.clauses[c].tolist())
         if weight and clause and not any(x ^ 1 in clause for x in clause):
@@ -48,9 +47,8 @@ def with_weights(problem: Problem) -> Tagged:
     for (clause, weight), r in zip(costs.items(), selectors, strict=True):
         relaxed += [[*clause, r]] if weight > 0 else [[x ^ 1, r] for x in clause]
     plain = Tagged(hard + Formula.of_lists(hard.variables + len(costs), relaxed), plain.frozen, plain.visible)
-    pairs = list(zip(selectors, costs.values(), strict=True))
-    tagged = _tag(plain, [(r ^ 1, abs(weight)) for r, weight in pairs])
-    return replace(tagged, selectors=dict(zip(costs, pairs, strict=True)))
+    kinds = [(r ^ 1, abs(weight)) for r, weight in zip(selectors, costs.values(), strict=True)]
+    return replace(_tag(plain, kinds), weights=costs)
 
 
 def _tag(tagged: Tagged, kinds: Iterable[tuple[int, Hashable]]) -> Tagged:

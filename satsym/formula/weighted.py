@@ -1,12 +1,13 @@
 """A weighted constraint as clauses, by pindakaas."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, zip_longest
 
 import numpy as np
 
 from satsym.arrays import ints, offsets
 from satsym.formula.formula import Formula, Sum, from_dimacs
+from satsym.stack import with_stack_for
 
 _DIAGRAM_WIDTH = 200
 """A decision diagram propagates best. It is used if it has at most this many nodes for each literal."""
@@ -30,6 +31,13 @@ def _encoded(weights: tuple[int, ...], bound: int, defined: bool) -> Formula:
     """The encoding on the variables 1, 2, ..."""
     if sum(weights) < bound:
         return Formula.of_lists(len(weights), [[]])
+    # Adders grow only with the number of bits, and their clauses define each of their variables.
+    if defined or not _has_small_diagram(weights, bound):
+        return _by_pindakaas(weights, bound, "ADDER")
+    return with_stack_for(len(weights), partial(_by_pindakaas, weights, bound, "DECISION_DIAGRAM"))
+
+
+def _by_pindakaas(weights: tuple[int, ...], bound: int, encoder: str) -> Formula:
     from pindakaas import CNF, Encoder
 
     cnf = CNF()
@@ -37,9 +45,7 @@ def _encoded(weights: tuple[int, ...], bound: int, defined: bool) -> Formula:
     # Each addition copies its operands, so adding from left to right would take quadratic time.
     while len(terms) > 1:
         terms = [a if b is None else a + b for a, b in zip_longest(terms[0::2], terms[1::2])]
-    # Adders grow only with the number of bits, and their clauses define each of their variables.
-    by_diagram = not defined and _has_small_diagram(weights, bound)
-    cnf.add_encoding(terms[0] >= bound, Encoder.DECISION_DIAGRAM if by_diagram else Encoder.ADDER)
+    cnf.add_encoding(terms[0] >= bound, getattr(Encoder, encoder))
     clauses = [list(map(int, clause)) for clause in cnf.clauses()]
     literals = from_dimacs(list(chain.from_iterable(clauses)))
     variables = max(len(weights), int(literals.max(initial=0)) >> 1)

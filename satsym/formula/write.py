@@ -8,7 +8,7 @@ from typing import BinaryIO
 from satsym import _native
 from satsym.errors import InputError
 from satsym.formula.comments import Comments
-from satsym.formula.dimacs import looks_weighted
+from satsym.formula.dimacs import WEIGHT_DIGITS, looks_weighted
 from satsym.formula.encode import encode_cardinalities
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
@@ -47,11 +47,12 @@ def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = No
         for part in parts:
             stream.writelines(_text(part))
         return
-    if any(weight != int(weight) for weight in soft.weights):
-        raise InputError("WCNF files hold only integer weights")
+    if soft.scale.factor > 1 or max(map(abs, soft.weights), default=0) >= 10**WEIGHT_DIGITS:
+        raise InputError(f"WCNF files hold only integer weights, of up to {WEIGHT_DIGITS} digits")
     mark, header = b"h", b""
     if soft.has_header:
-        mark = b"%d" % (sum(map(abs, soft.weights)) + 1)
+        # Custom puts the top weight above the sum of the others, but most readers hold only 64 bits.
+        mark = b"%d" % max(min(sum(map(abs, soft.weights)) + 1, 2**64 - 1), max(soft.weights, default=0) + 1)
         header = b"p wcnf %d %d %b\n" % (variables, clauses + len(soft.weights), mark)
     elif not looks_weighted((comments.text + b"h " * bool(clauses))[:_SEEN_FIRST]):
         # Nothing else would tell this from CNF. The files of the MaxSAT Evaluation have the same line.
@@ -59,7 +60,7 @@ def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = No
     stream.write(_headed(header, comments))
     for part in parts:
         stream.writelines(_prefixed(repeat(mark), part))
-    stream.writelines(_prefixed((b"%d" % int(weight) for weight in soft.weights), soft.clauses))
+    stream.writelines(_prefixed((b"%d" % weight for weight in soft.weights), soft.clauses))
 
 
 def _headed(header: bytes, comments: Comments) -> bytes:

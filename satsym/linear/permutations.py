@@ -1,6 +1,7 @@
 """Generators as people write them, and what is wrong if they generate no elementary Abelian group."""
 
 import math
+import operator
 import re
 import struct
 from collections.abc import Iterable, Sequence
@@ -60,7 +61,7 @@ def as_matrix(generators: Iterable[Permutation], degree: int | None = None, at_l
     generators = getattr(generators, "generators", generators)  # sympy's PermutationGroup
     if isinstance(generators, str) or not isinstance(generators, Iterable):
         raise TypeError(f"the generators must be a list of permutations, not {generators!r}")
-    if degree is not None and degree < 0:
+    if degree is not None and (degree := operator.index(degree)) < 0:
         raise ValueError(f"the degree is a number of points and cannot be {degree}")
     parsed = [_parse(g, f"generator {i}") for i, g in enumerate(generators)]
     if degree is None:

@@ -4,6 +4,7 @@ Both return ``(generators, allowed)``, with one generator for each variable in s
 a solution exactly when some set of variables meets every clause exactly once.
 """
 
+import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,11 +14,11 @@ from satsym.linear.space import translate
 Instance = tuple[list[list[int]], dict[int, set[int]]]
 
 
-def _read(clauses: Iterable[Iterable[Any]], p: int) -> tuple[list[Any], list[list[Any]]]:
-    if not is_prime(p):
+def _read(clauses: Iterable[Iterable[Any]], p: int) -> tuple[list[Any], list[list[Any]], int]:
+    if not is_prime(p := operator.index(p)):
         raise ValueError(f"p must be prime, not {p}")
     listed = [sorted(set(clause)) for clause in clauses]
-    return sorted({variable for clause in listed for variable in clause}), listed
+    return sorted({variable for clause in listed for variable in clause}), listed, p
 
 
 def reduce_to_k_constraint(clauses: Iterable[Iterable[Any]], p: int = 2) -> Instance:
@@ -25,7 +26,7 @@ def reduce_to_k_constraint(clauses: Iterable[Iterable[Any]], p: int = 2) -> Inst
 
     The points are the functions from each clause to F_p, clause by clause, in the order of their values.
     """
-    variables, listed = _read(clauses, p)
+    variables, listed, p = _read(clauses, p)
     generators: dict[Any, list[int]] = {variable: [] for variable in variables}
     allowed: dict[int, set[int]] = {}
     for clause in listed:
@@ -43,7 +44,7 @@ def reduce_to_2_constraint(clauses: Iterable[Iterable[Any]], p: int = 3) -> Inst
 
     The points are the pairs (variable, x) and then (clause, y), with x and y in F_p.
     """
-    variables, listed = _read(clauses, p)
+    variables, listed, p = _read(clauses, p)
     if (longest := max(map(len, listed), default=0)) > p:
         raise ValueError(f"a clause has {longest} variables; the reduction holds only for at most p = {p}")
     return two_constraint(variables, listed, p)

@@ -31,7 +31,7 @@ class Branches:
             raise TypeError(f"the budget is a number of branches, not {budget!r}")
         if budget is not None and budget < 0:
             raise ValueError(f"the budget is a number of branches and cannot be {budget}")
-        return Branches(math.inf if budget is None else budget)
+        return Branches(math.inf if budget is None else int(budget))
 
     def take(self) -> None:
         if self.left < 1:

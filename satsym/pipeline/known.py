@@ -1,6 +1,6 @@
 """The user's own generators: checking them, and adding them to what detection finds."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from satsym.formula.problem import Problem
 from satsym.formula.tags import Tagged, with_weights
 from satsym.groups.permutation import Permutation, identity
 from satsym.options import Options
+from satsym.pipeline.selectors import Selectors
 
 _SHOWN_LITERALS = 12
 
@@ -42,20 +43,42 @@ def verified(problem: Problem, options: Options) -> Verified:
         except InputError:
             if problem.known.must_hold:
                 raise
-    generators, formula, abstraction = [g for _, g in named], in_one_form(stated), None
-    verifier = _native.Verifier(formula)
-    accepted = sum(verifier.accepts(*g) for g in generators)
-    if accepted < len(generators) and "cardinality" in options.rules:
-        moved = np.zeros(stated.points, np.bool_)
-        moved[np.concatenate([g.support for g in generators])] = True
-        visible = numbering.points_up_to(tagged.visible)
-        found = recover(stated, frozen, Effort.patient(stated, options.effort), visible, moved)
-        if found.differs and len(holding(generators, found.formula)) >= accepted:
-            formula, abstraction, verifier = found.formula, found, _native.Verifier(found.formula)
-    for name, g in named if problem.known.must_hold else ():
-        if not verifier.accepts(*g):
-            raise InputError(f"{name} is no symmetry: {_what_breaks(g, formula, numbering.names)}")
-    return Verified(generators, abstraction)
+    generators, visible = [g for _, g in named], numbering.points_up_to(tagged.visible)
+    best, most, doubted = Verified([], None), 0, set(range(len(named)))
+    causes: dict[int, tuple[Permutation, Formula]] = {}
+    for reading, is_gone in _readings(stated, frozen, generators, visible, options):
+        verifier, selectors = _native.Verifier(reading.formula), Selectors(reading.formula, visible, frozen)
+        whole = list(map(selectors.extended, generators))
+        # Any permutation of variables that are gone would pass.
+        judged = {i for i, g in enumerate(generators) if not is_gone[g.support].any()}
+        accepted = {i for i in judged if verifier.accepts(*whole[i])}
+        if len(accepted) >= most:
+            best, most = Verified(whole, reading if reading.differs else None), len(accepted)
+            causes |= {i: (whole[i], reading.formula) for i in judged}
+        if not (doubted := doubted - accepted):
+            break
+    if doubted and problem.known.must_hold:
+        name, _ = named[first := min(doubted)]
+        cause = _soft_clause_it_breaks(problem.known.generators[first], tagged)
+        raise InputError(f"{name} is no symmetry: {cause or _what_breaks(*causes[first], numbering.names)}")
+    return best
+
+
+def _readings(
+    stated: Formula, frozen: Flags, generators: list[Permutation], visible: int, options: Options
+) -> Iterator[tuple[Abstraction, Flags]]:
+    """The formulas whose symmetry a generator may be, each with the literals that it has lost on the way."""
+    none = np.zeros(stated.points, np.bool_)
+    yield Abstraction(in_one_form(stated), [], False), none
+    if "cardinality" not in options.rules:
+        return
+    moved, effort = none.copy(), Effort.patient(stated, options.effort)
+    moved[np.concatenate([g.support for g in generators])] = True
+    if (found := recover(stated, frozen, effort, visible, moved)).differs:
+        yield found, none
+    # Protecting variables changes what is recovered. This one has the hidden group that `describe` reports.
+    if (found := recover(stated, frozen, effort, visible)).differs:
+        yield found, ~found.formula.used.repeat(2)
 
 
 def holding(generators: list[Permutation], formula: Formula) -> list[Permutation]:
@@ -87,14 +110,6 @@ def _in_dense_numbers(generator: Generator, tagged: Tagged, numbering: Numbering
     name, support, images = generator
     if len(support) and support.max() >> 1 > tagged.visible:
         raise InputError(f"{name} moves variable {support.max() >> 1}, but the formula has {tagged.visible}")
-    image = dict(zip(support.tolist(), images.tolist(), strict=True))
-    for clause, selector in tagged.selectors.items():
-        if (other := tagged.selectors.get(frozenset(image.get(x, x) for x in clause), (0, None)))[1] != selector[1]:
-            soft = _in_words(Sum(sorted(clause), [1] * len(clause), 1), None)
-            raise InputError(f"{name} is no symmetry: it maps {soft}, which is soft, to none of the same weight")
-        if other != selector:
-            image |= {selector[0]: other[0], selector[0] ^ 1: other[0] ^ 1}
-    support, images = ints(sorted(image)), ints([image[x] for x in sorted(image)])
     occurs, image_occurs = np.isin(support, numbering.names), np.isin(images, numbering.names)
     if (lost := occurs & ~image_occurs).any():
         x, y = to_dimacs(support[lost])[0], to_dimacs(images[lost])[0]
@@ -103,6 +118,15 @@ def _in_dense_numbers(generator: Generator, tagged: Tagged, numbering: Numbering
     if (moved := g.support[frozen[g.support]]).size:
         raise InputError(f"{name} moves variable {numbering.names[moved[0]] >> 1}, which is frozen")
     return g
+
+
+def _soft_clause_it_breaks(generator: Generator, tagged: Tagged) -> str | None:
+    image = dict(zip(generator.support.tolist(), generator.images.tolist(), strict=True))
+    for clause, weight in tagged.weights.items():
+        if tagged.weights.get(frozenset(image.get(x, x) for x in clause)) != weight:
+            soft = _in_words(Sum(sorted(clause), [1] * len(clause), 1), None)
+            return f"it maps {soft}, which is soft, to none of the same weight"
+    return None
 
 
 def _key(constraint: Sum) -> Hashable:
@@ -127,4 +151,4 @@ def _in_words(constraint: Sum, names: Ints | None) -> str:
     terms = [f"{weight}*{x}" if weight != 1 else str(x) for x, weight in zip(signed, weights, strict=True)]
     terms = terms[::2] if bound == ODD else terms
     listed = " ".join(terms[:_SHOWN_LITERALS] + ["..."] * (len(terms) > _SHOWN_LITERALS))
-    return f"{ {1: 'the clause', ODD: 'the XOR of'}.get(bound, f'at least {bound} of')} {{{listed}}}"
+    return f"{ {1: 'the clause', ODD: 'the XOR of'}.get(bound, f'at least {bound} of') } {{{listed}}}"

@@ -164,7 +164,7 @@ class Stages:
 
         def only_short(choice: Choice) -> Choice:
             found.extend(choice.blocks)
-            return Choice(*(list(filter(is_short, blocks)) for blocks in choice))
+            return choice.only(is_short)
 
         abstract, blocks, differs = recover(stated, frozen, effort, self._visible, narrow=only_short)
         too_large = sum(not is_short(block) for block in found)

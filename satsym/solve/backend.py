@@ -18,9 +18,9 @@ def find_model(name: str, formula: Formula, proof: ProofFile | None = None) -> F
 
     The solver is not freed, which would take long, and a proof must be open for reading too. Use a worker.
     """
-    from satsym.solve.pysat_ import solvers
+    from satsym.solve.pysat_ import new_solver
 
-    # Some solvers crash on the empty formula or the empty clause.
+    # These need no solver, and so no time to start one.
     if not formula.sizes.all():
         if proof:
             proof.conclude()
@@ -29,7 +29,7 @@ def find_model(name: str, formula: Formula, proof: ProofFile | None = None) -> F
         return assignment(formula.points, ints([]))
     # A solver's memory follows the largest variable, but a proof has to use the input's names.
     numbering = Numbering(formula) if not proof and formula.variables > len(formula.literals) else None
-    solver = solvers.Solver(name=name)
+    solver = new_solver(name)
     kept.append(solver)
     flush = _stream_proof(name, solver.solver, proof) if proof else None
     solver.solver.append_formula((numbering.formula if numbering else formula).lists())

@@ -1,18 +1,18 @@
 """A drop-in for ``pysat.solvers.Solver``: its methods and results. `policy.py` decides when to prune."""
 
-import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partialmethod
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial, partialmethod
 from typing import Any, Self
 
 from pysat.solvers import NoSuchSolverError
 
 from satsym.arrays import ints
-from satsym.errors import SolverError, UsageError
+from satsym.errors import SolverError
 from satsym.formula.known import Generators, read_generators
 from satsym.formula.load import load_variables
 from satsym.formula.problem import Problem
+from satsym.numeric import seconds_of, whole_number
 from satsym.options import Options
 from satsym.pipeline.known import verified
 from satsym.solve import pysat_
@@ -25,6 +25,8 @@ from satsym.statistics import Statistics
 
 _SETTINGS = ("configure", "start_mode", "apply_jw", "set_rnd_", "time_budget")
 """The beginnings of the names of PySAT's methods that only steer the search."""
+PROPAGATOR_SWITCHES = ("enable_propagator", "disable_propagator", "propagator_active")
+"""Programs call these beside at-most constraints. Those are encoded here, so there is nothing to switch."""
 
 
 class Solver:
@@ -56,8 +58,7 @@ class Solver:
         symmetries: Generators = (),
         **arguments: Any,
     ) -> None:
-        if not hasattr(prune_after, "__index__") or prune_after < 0:
-            raise UsageError(f"prune_after is a number of conflicts, not {prune_after!r}")
+        prune_after = whole_number(prune_after, "prune_after, a number of conflicts,", 0)
         try:
             name = full_name(str(name))
         except SolverError as error:
@@ -73,6 +74,8 @@ class Solver:
         self._is_shared = name == "cadical300" and arguments.get("sync_with") is not None
         """Whether the plain solver may hold variables and constraints that satsym has not seen."""
         self._is_cadical, self._has_proof = name.startswith("cadical"), bool(arguments.get("with_proof"))
+        self._has_separate_budgets = self._is_cadical or self._policy.plain.one_shot
+        """CaDiCaL and Kissat lift one budget at a time, and forget them after a call. MiniSat's kin do neither."""
         self._timer = _Timer() if use_timer else None
         reasons = {"strategy='none'": strategy == "none", "with_proof": self._has_proof, "sync_with": self._is_shared}
         if given := next((argument for argument, is_given in reasons.items() if is_given), None):
@@ -111,13 +114,13 @@ class Solver:
     @property
     def solver(self) -> Any:
         """Stands for the back end, as in PySAT. What is said to it is said to this solver."""
-        return None if self._policy.plain.wrapper.solver is None else _BackEnd(self)
+        return None if self._policy.plain.wrapper.solver is None else BackEnd(self)
 
     # Constraints
 
     def add_clause(self, clause: Iterable[Any], no_return: bool = True) -> bool | None:
         """Add a clause, or as in a `CNFPlus` an at-most constraint ``[literals, k]``, perhaps with weights."""
-        if isinstance(clause, list | tuple) and len(clause) > 1 and isinstance(clause[0], list | tuple):
+        if isinstance(clause, list | tuple) and len(clause) > 1 and _is_many(clause[0]):
             return self.add_atmost(*clause, no_return=no_return)  # type: ignore[misc]
         policy, literals = self._policy, self._said.checked(clause)
         # CaDiCaL aborts if a model or core is asked for after anything else.
@@ -174,12 +177,9 @@ class Solver:
         self, assumptions: Iterable[int] = (), expect_interrupt: bool = False, *, time_limit: float | None = None
     ) -> bool | None:
         """None if a budget is spent, at an interrupt, or after `time_limit` seconds of wall time."""
-        if time_limit is not None and not (hasattr(time_limit, "__float__") and time_limit > 0):
-            raise UsageError(f"the time limit must be a positive number, not {time_limit!r}")
-        deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        deadline = time.monotonic() + seconds_of(time_limit)
         limits = Limits(self._budgets, lambda: self._interrupted, expect_interrupt, deadline)
-        # CaDiCaL and Kissat forget a budget after one call; the MiniSat family keeps what is left.
-        if self._is_cadical or self._policy.plain.one_shot:
+        if self._has_separate_budgets:
             self._budgets = {}
         return self._call(assumptions, limits)
 
@@ -209,7 +209,7 @@ class Solver:
 
     def enum_models(self, assumptions: Iterable[int] = (), projection: Iterable[int] = ()) -> Iterator[list[int]]:
         """Every model, as in PySAT. For one model of each orbit, use `satsym.enumerate_orbits`."""
-        assumed, shown = list(assumptions), list(projection)
+        assumed, shown = list(assumptions), [whole_number(v, "a variable of the projection") for v in projection]
         if min(shown, default=1) <= 0 or len(set(shown)) != len(shown):
             raise ValueError("the projection must hold distinct positive variables")
         while self.solve(assumed):
@@ -226,7 +226,12 @@ class Solver:
         self._settle()
         # The solver says at once if it has no such budget.
         getattr(self._policy.plain.solver, method)(-1)
-        self._budgets = self._budgets | {method: budget} if budget > 0 or (budget == 0 and self._is_cadical) else {}
+        budget = whole_number(budget, "a budget")
+        # Only Kissat takes 0 for a budget.
+        if budget > 0 or (budget == 0 and self._policy.plain.one_shot):
+            self._budgets = self._budgets | {method: budget}
+        else:
+            self._budgets = {k: left for k, left in self._budgets.items() if k != method and self._has_separate_budgets}
 
     conf_budget = partialmethod(_set_budget, "conf_budget")
     prop_budget = partialmethod(_set_budget, "prop_budget")
@@ -259,8 +264,8 @@ class Solver:
         self._said.hints.update((abs(x), x) for x in checked)
 
     def set_activities(self, activities: Mapping[int, float] | Iterable[tuple[int, float]] = ()) -> None:
-        given = dict(activities)
-        checked = dict(zip(self._said.checked(given), given.values(), strict=True))
+        pairs = list(activities.items() if isinstance(activities, Mapping) else activities)
+        checked = dict(zip(self._said.checked(v for v, _ in pairs), (float(value) for _, value in pairs), strict=True))
         for session in self._policy.sessions():
             session.set_activities(checked)
         self._said.note_activities(checked)
@@ -313,19 +318,26 @@ class Solver:
 
     # PySAT's other methods
 
-    def __getattr__(self, name: str) -> Callable[..., Any]:
-        """Looking one up changes nothing."""
+    def __getattr__(self, name: str) -> Any:
+        """The methods that only PySAT's class for this back end has. Looking one up changes nothing."""
         if name.startswith("_") or not callable(self._policy.plain.method(name)):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-        return lambda *arguments, **named: self._pass_on(name, arguments, named)
+        return partial(self._pass_on, name)
 
-    def _pass_on(self, name: str, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
+    @classmethod
+    def _mirror(cls, original: type) -> None:
+        """Give this class the original's other methods. A subclass can reach only real ones through `super()`."""
+        for name, method in vars(original).items():
+            if callable(method) and not name.startswith("_") and not hasattr(cls, name):
+                setattr(cls, name, partialmethod(Solver._pass_on, name))
+
+    def _pass_on(self, name: str, /, *arguments: Any, **named: Any) -> Any:
         self._settle()
         if name.startswith(_SETTINGS):
             for session in self._policy.sessions():
                 session.method(name)(*arguments, **named)
             return self._said.note_setting(name, arguments, named)
-        if name in ("enable_propagator", "disable_propagator", "propagator_active") and not self._is_shared:
+        if name in PROPAGATOR_SWITCHES and not self._is_shared:
             return None
         self._refuse_beside_at_most(name)
         # If PySAT refuses the call, nothing has changed.
@@ -340,6 +352,16 @@ class Solver:
     def _share(self, reason: str) -> None:
         self._is_shared = True
         self._policy.switch_off(reason)
+
+
+Solver._mirror(pysat_.solvers.Solver)
+
+
+def _is_many(first: Any) -> bool:
+    """Whether the first item of a clause is a collection of literals, and so begins an at-most constraint."""
+    if type(first) is int or isinstance(first, str | bytes):
+        return False
+    return isinstance(first, Iterable) and getattr(first, "shape", None) != ()
 
 
 class _LastCall:
@@ -361,7 +383,7 @@ class _Timer:
         self.last, self.total = seconds, self.total + seconds
 
 
-class _BackEnd:
+class BackEnd:
     """What ``solver.solver`` gives. It passes for an instance of PySAT's class."""
 
     def __init__(self, owner: Solver) -> None:
@@ -378,6 +400,8 @@ class _BackEnd:
         owner = self._owner
         if name == "status":
             return owner.get_status()
+        if name in ("use_timer", "call_time", "accu_time"):
+            return {"use_timer": bool(owner._timer), "call_time": owner.time(), "accu_time": owner.time_accum()}[name]
         value = getattr(owner._policy.plain.solver, name)
         if callable(value):
             return getattr(owner, name)

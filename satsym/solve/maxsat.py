@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from satsym.arrays import Flags, ints
+from satsym.errors import SolverError
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Soft
@@ -19,8 +20,9 @@ _GREEDY_LITERALS, _GREEDY_CALLS, _GREEDY_CONFLICTS = 2_000_000, 500, 100
 
 def find_optimum(name: str, hard: Formula, soft: Soft, found: Callable[[Flags], None]) -> Flags | None:
     """As `find_model`, for a model of least cost. `found` gets other models, which need not get better."""
-    from pysat.examples.rc2 import RC2, RC2Stratified
     from pysat.formula import WCNF
+
+    from satsym.solve.pysat_ import rc2
 
     points = hard.points
     hard, soft = _without_gains(hard, soft)
@@ -33,7 +35,8 @@ def find_optimum(name: str, hard: Formula, soft: Soft, found: Callable[[Flags], 
     formula.hard, formula.soft, formula.nv = (clauses[: len(hard)], clauses[len(hard) :], numbering.formula.variables)
     formula.wght = list(compress(soft.weights, wanted))
     formula.topw = sum(formula.wght) + 1
-    kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
+    is_stratified = len(set(formula.wght)) > 1
+    kind = rc2().RC2Stratified if is_stratified else rc2().RC2
     kept.append(search := kind(formula, solver=name, adapt=name not in NO_PROPAGATE, exhaust=True, minz=True))
 
     def converted(model: list[int]) -> Flags:
@@ -41,10 +44,11 @@ def find_optimum(name: str, hard: Formula, soft: Soft, found: Callable[[Flags], 
 
     if not _improve_greedily(search, lambda model: found(converted(model))):
         return None
-    if kind is RC2Stratified:
+    if is_stratified:
         _report_each_level(search, lambda model: found(converted(model)))
-    model = search.compute()
-    return None if model is None else converted(model)
+    if (model := search.compute()) is None:
+        raise SolverError(f"RC2 with {name} found no optimum, though the hard clauses have a model")
+    return converted(model)
 
 
 def _improve_greedily(search: Any, found: Callable[[list[int]], None]) -> bool:

@@ -1,5 +1,6 @@
 """What an enumeration works out once: the variables to list, their group and order, and static pruning clauses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from random import Random
@@ -12,8 +13,10 @@ from satsym.budget import Budget, budget_for
 from satsym.detect.flips import find_flips
 from satsym.detect.group import Part, detect
 from satsym.detect.recover.abstract import recover
+from satsym.detect.recover.block import Block
 from satsym.detect.recover.effort import Effort
-from satsym.formula.formula import Formula
+from satsym.formula.encode import LONGEST_XOR
+from satsym.formula.formula import ODD, Formula
 from satsym.groups.permutation import identity, without_repeats
 from satsym.groups.structure import ArrangedPart, Structure
 from satsym.options import Options
@@ -51,6 +54,8 @@ class Plan:
     marked: Formula
     frozen: Flags
     """The whole group is that of `marked` with these literals frozen."""
+    group_order: int | None
+    """Its order, if detection has found that."""
     effort: float
 
     @property
@@ -68,10 +73,26 @@ def _budget(formula: Formula, effort: float) -> Budget:
 
 def plan_for(stated: Formula, frozen: Flags, shown: Flags | None, options: Options) -> Plan:
     """Of a normalised formula. `shown` flags the literals to project on. The unused ones are not listed."""
-    meant = stated
-    if shown is not None:
-        meant = recover(stated, frozen, Effort.patient(stated, options.effort), shown=shown).formula
-    listed = meant.used.repeat(2) if shown is None else meant.used.repeat(2) & shown
+    if shown is None:
+        return _plan(stated, stated, frozen, stated.used.repeat(2), options)
+
+    def plan_with(keeps: Callable[[Block], bool]) -> Plan:
+        effort = Effort.patient(stated, options.effort)
+        meant = recover(stated, frozen, effort, shown=shown, narrow=lambda choice: choice.only(keeps)).formula
+        return _plan(stated, meant, frozen, meant.used.repeat(2) & shown, options)
+
+    # Where `CanonicalForms` could not deal with a long parity, its encoding stays.
+    plan = plan_with(lambda block: not _has_long_parity(block) or bool(shown[2 * block.inputs].all()))
+    if plan.group_order is None and (plan.meant.bounds == ODD).any():
+        return plan_with(lambda block: not _has_long_parity(block))
+    return plan
+
+
+def _has_long_parity(block: Block) -> bool:
+    return any(c.bound == ODD and len(c.literals) > 2 * LONGEST_XOR for c in block.constraints)
+
+
+def _plan(stated: Formula, meant: Formula, frozen: Flags, listed: Flags, options: Options) -> Plan:
     marked, fixed = _marking(meant, frozen, listed)
     budget = partial(_budget, meant, options.effort)
     group = detect(marked, fixed, budget())
@@ -90,7 +111,8 @@ def plan_for(stated: Formula, frozen: Flags, shown: Flags | None, options: Optio
         if listed[part.literals].any():
             parts.append(_cut_to(listed, part, generators, order, flips, is_complete))
     order = _with_the_rest([part.literals[part.group.order] for part in parts], listed, residual)
-    return Plan(stated, meant, ledger.added(), order, parts, is_complete, marked, fixed, options.effort)
+    size = group.order if group.complete else None
+    return Plan(stated, meant, ledger.added(), order, parts, is_complete, marked, fixed, size, options.effort)
 
 
 def _marking(formula: Formula, frozen: Flags, listed: Flags) -> tuple[Formula, Flags]:

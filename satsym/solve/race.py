@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, TypeVar
 
+from satsym.errors import LimitError
 from satsym.solve.worker import Job, Kind, Send, Worker
 
 S = TypeVar("S")
@@ -92,7 +93,8 @@ def race(
             else:
                 listen(body)
     if len(errors) == len(jobs):
-        raise errors[0]
+        # One that was stopped might still have answered, so the failure of another is not the cause.
+        raise next((error for error in errors if isinstance(error, LimitError)), errors[0])
     return None
 
 

@@ -19,6 +19,7 @@ from satsym.files import Path, atomic_output
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.formula.write import as_cnf
+from satsym.numeric import seconds_of, whole_number
 from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
 from satsym.prune.proof import ProofFile
@@ -81,8 +82,7 @@ class Task:
     conquer: Conquer | None = None
 
     def __post_init__(self) -> None:
-        if self.jobs is not None and self.jobs < 1:
-            raise UsageError(f"the number of jobs must be at least 1, not {self.jobs}")
+        self.jobs = None if self.jobs is None else whole_number(self.jobs, "the number of jobs", 1)
         if self.options.certified and ((self.jobs or 1) > 1 or self.conquer):
             raise UsageError("a proof comes from one solver, so it cannot be combined with jobs or cubes")
         named = list(dict.fromkeys(full_name(name, proof=self.options.certified) for name in self.solvers))
@@ -118,7 +118,7 @@ class _LineUp(NamedTuple):
 
 
 class _Improvement(NamedTuple):
-    rank: Any
+    rank: int
     """The less, the better, also where the input maximises."""
     answer: Answer
 
@@ -133,8 +133,7 @@ def solve(
     """`listen` gets the name of each stage, the preprocessing's `Statistics`, an `Answer` for each better model of a
     weighted formula, and None while nothing happens.
     """
-    if time_limit is not None and not 0 < time_limit <= math.inf:
-        raise UsageError(f"the time limit must be positive, not {time_limit}")
+    time_limit = seconds_of(time_limit)
     answer, least = Answer(None, reason="time limit reached"), math.inf
 
     def relay(news: Any) -> None:
@@ -151,7 +150,7 @@ def solve(
     with suppress(_NoRefutationError), ExitStack() as stack:
         proof, copy = None, None
         if proof_path is not None:
-            target = stack.enter_context(atomic_output(proof_path, time.monotonic() + (time_limit or math.inf)))
+            target = stack.enter_context(atomic_output(proof_path, time.monotonic() + time_limit))
             near, far = map(stack.enter_context, socket.socketpair())
             proof = stack.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False))
             copy = near, ProofRelay(target, is_binary=task.options.binary_proof)
@@ -159,6 +158,8 @@ def solve(
             result = race([partial(_start, task, proof)], time_limit, relay, copy)
         except LimitError as error:
             result = replace(answer, reason=str(error))
+        if result is not None and result.satisfiable is False and answer.best:
+            raise SolverError(f"{result.solver or 'preprocessing'} found no model, but {answer.best.solver} found one")
         answer = answer if result is None else result
         if answer.satisfiable is not False:
             raise _NoRefutationError
@@ -246,11 +247,12 @@ def _solve(
         if not problem.is_satisfied_by(true):
             raise SolverError(f"the model from {solver} does not satisfy the input")
         values = true[2 : problem.constraints.points : 2]
-        return Answer(True, watch.statistics, solver, pruned, problem.cost(true), values, _for_opb=problem.is_opb)
+        cost = problem.soft.objective(problem.soft.cost(true)) if problem.soft else None
+        return Answer(True, watch.statistics, solver, pruned, cost, values, _for_opb=problem.is_opb)
 
     def found(true: Flags) -> None:
         nonlocal least
-        if problem.soft and (rank := problem.cost(true) * (-1 if problem.soft.maximise else 1)) < least:
+        if problem.soft and (rank := problem.soft.cost(true)) < least:
             send(_Improvement(least := rank, checked(true)))
 
     if conquer:

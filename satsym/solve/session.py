@@ -18,9 +18,9 @@ class Session:
     """Until it is given variables of satsym's own, the solver's numbers are the caller's."""
 
     def __init__(self, name: str, arguments: dict[str, Any]) -> None:
-        from satsym.solve.pysat_ import solvers
+        from satsym.solve.pysat_ import new_solver
 
-        self._new = partial(solvers.Solver, name=name, **arguments)
+        self._new = partial(new_solver, name, **arguments)
         self.wrapper = self._new()
         self.solver = self.wrapper.solver
         self.one_shot = name in ONE_SHOT
@@ -32,15 +32,8 @@ class Session:
         self._inner: dict[int, int] | None = None
         self._outer: dict[int, int] = {}
         self._variables = 0
-        self._empty = True
-        self.add_clause: Callable[..., Any] = self._keep if self.one_shot else self._add_first
-
-    def _add_first(self, clause: list[int], no_return: bool = True) -> Any:
-        # From now on the solver is called directly, since small calls must cost no more than they do in PySAT.
-        self._empty = not clause
-        if clause and self._inner is None:
-            self.add_clause = self.solver.add_clause
-        return self.solver.add_clause(clause, no_return)
+        # The solver is called directly, since small calls must cost no more than they do in PySAT.
+        self.add_clause: Callable[..., Any] = self._keep if self.one_shot else self.solver.add_clause
 
     def _keep(self, clause: list[int], no_return: bool = True) -> Any:
         self._clauses.append(clause)
@@ -52,7 +45,6 @@ class Session:
         Returns False if the solver sees a contradiction at once.
         """
         add = self._keep if self.one_shot else self.solver.add_clause
-        self._empty &= not len(formula.literals)
         if self._inner is None and formula.variables <= top:
             return False not in [add(clause, False) for clause in formula.lists()]
         if self._inner is None:
@@ -106,10 +98,6 @@ class Session:
             if self._phases:
                 self.solver.set_phases(list(self._phases.values()))
             assumptions, self._model_from_apart = [], None
-        elif self._empty:
-            # MapleSat crashes on a formula without variables.
-            self._empty = False
-            self.solver.add_clause([1, -1])
         try:
             if budgets is None:
                 status: bool | None = self.solver.solve(assumptions)

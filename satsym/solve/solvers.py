@@ -23,6 +23,8 @@ PROOF_LOGGERS = {
 """The solvers whose DRAT proofs stream as text and pass checking. MapleSat's, for one, do not."""
 STRAY_DELETIONS = frozenset({"glucose42"})
 """These shorten clauses without logging it, and later log the deletion of the shorter ones."""
+NEEDS_A_VARIABLE = frozenset({"maplesat"})
+"""These crash if they are asked to solve before they have seen a variable."""
 NO_PROPAGATE = frozenset({"cadical103"})
 """These lack PySAT's `propagate`."""
 NEEDS_BOTH_BUDGETS = frozenset({"cryptominisat5"})

@@ -1,14 +1,14 @@
 """What a program has told its `Solver`. Any number of PySAT's solvers can be set up from that."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from satsym.formula.formula import Formula
-from satsym.formula.load import check_literal, load_at_most, load_clauses
+from satsym.formula.load import AtMost, check_at_most, check_literal, load_at_most, load_clauses
 from satsym.solve.session import Session
 
-AtMost = tuple[list[int], int, list[int]]
+_ONLY_INT = frozenset({int})
 
 
 class Statements:
@@ -43,23 +43,17 @@ class Statements:
     def checked(self, literals: Iterable[int]) -> list[int]:
         """PySAT wraps large numbers round, aborts on them, or keeps half of a clause that holds a 0."""
         given = list(literals)
-        try:
-            # A float or a numpy integer can equal a known literal, but changes the type of the sum.
-            if self._known.issuperset(given) and type(sum(given)) is int:
-                return given
-        except TypeError:
-            pass
+        # A float or a numpy integer can equal a known literal.
+        if _ONLY_INT.issuperset(map(type, given)) and self._known.issuperset(given):
+            return given
         checked = [check_literal(x, "solver") for x in given]
         self._known.update(checked, [-x for x in checked])
         self.top = max(self.top, *map(abs, checked))
         return checked
 
     def add_at_most(self, literals: Iterable[int], bound: int, weights: Any) -> None:
-        given = list(literals)
-        if isinstance(weights, Mapping):
-            weights = [weights.get(x, 1) for x in given]
-        load_at_most([(given, bound, weights)])
-        self.at_most.append((self.checked(given), bound, [] if weights is None else list(map(int, weights))))
+        self.at_most.append(constraint := check_at_most((literals, bound, weights), "at-most constraint"))
+        self.checked(constraint.literals)
 
     def note_setting(self, method: str, arguments: tuple[Any, ...], named: dict[str, Any]) -> None:
         self._settings.append((method, arguments, named))

@@ -24,7 +24,7 @@ class Unique:
             self._earlier.append(np.packbits(batch.true, axis=1))
             return batch
         if self._forms is None:
-            self._forms = CanonicalForms(self._plan.marked, self._plan.frozen)
+            self._forms = CanonicalForms(self._plan.marked, self._plan.frozen, self._plan.group_order)
             while self._earlier:
                 for row in np.unpackbits(self._earlier.pop(), axis=1, count=len(self._plan.order)):
                     self._size_if_new(self._forms, row.view(np.bool_))

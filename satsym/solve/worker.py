@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Literal, NoReturn
 
-from satsym.errors import LIMIT_SIGNALS, CrashError, LimitError, SolverError
+from satsym.errors import INTERRUPTED, INTERRUPTS, LIMIT_SIGNALS, CrashError, LimitError, SolverError
 from satsym.interrupts import silent_cpu_limit
 from satsym.solve.forking import import_for_jobs, leave_other_threads
 
@@ -75,8 +75,9 @@ class Worker:
             return CrashError("a worker process ended without an answer")
         code = os.waitstatus_to_exitcode(status)
         code = -signal.SIGXCPU if code == -signal.SIGPROF else code
-        if -code in LIMIT_SIGNALS:
-            return LimitError(LIMIT_SIGNALS[-code])
+        # A harness may signal the workers before it signals their parent.
+        if -code in (*INTERRUPTS, *LIMIT_SIGNALS):
+            return LimitError(LIMIT_SIGNALS.get(-code, INTERRUPTED))
         how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
         hint = "; it may have run out of memory" if -code in (signal.SIGKILL, signal.SIGABRT) else ""
         return CrashError(f"a worker process ended without an answer ({how}){hint}")

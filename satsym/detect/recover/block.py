@@ -12,6 +12,7 @@ from satsym.detect.recover.integers import Comparison, Integers
 from satsym.detect.recover.simple import ALWAYS, NEVER, KnownWeights, as_constraints
 from satsym.formula.formula import Formula, Sum
 from satsym.groups.permutation import identity
+from satsym.stack import with_stack_for
 
 
 class Care(NamedTuple):
@@ -91,12 +92,16 @@ class Checker:
         inputs, own, direct, literals, starts = self.blocks.cut_out(auxiliaries)
         comparison, all_inputs = self.integers.compared_in(inputs, auxiliaries) or (None, inputs)
         key, size = (len(inputs), own, literals.tobytes(), starts.tobytes(), comparison), int(starts[own])
-        if key not in self._shapes:
+
+        def evaluate() -> _Meaning | None:
             variables = len(inputs) + len(auxiliaries) - 1
             on = _native.Functions(len(inputs), int(min(budget.left, _LEAST_TICKS + care.pace * size)))
             clauses = Formula.of_clauses(variables, literals, starts[: own + 1])
             f = on.meaning(clauses, min(care.choices, len(inputs)), care.pace)
-            self._shapes[key] = self._read(on, f, Formula.of_clauses(variables, literals, starts[own:]), comparison)
+            return self._read(on, f, Formula.of_clauses(variables, literals, starts[own:]), comparison)
+
+        if key not in self._shapes:
+            self._shapes[key] = with_stack_for(len(inputs), evaluate)
         if (found := self._shapes[key]) is None:
             return None
         extra = inputs.item(comparison.extra) if comparison and comparison.extra is not None else None

@@ -1,6 +1,7 @@
 """The blocks that have been found, and the choice among those that overlap."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +84,9 @@ class Choice(NamedTuple):
     """They can all be replaced together: no auxiliary of one occurs in another."""
     encodings: list[Block]
     """Those of them that are unlikely to be there by chance."""
+
+    def only(self, keeps: Callable[[Block], bool]) -> "Choice":
+        return Choice(*(list(filter(keeps, blocks)) for blocks in self))
 
     def explains(self, variables: Flags) -> bool:
         """Whether each of the variables belongs to a block, and no block looks like a mere piece."""

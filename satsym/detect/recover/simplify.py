@@ -13,6 +13,7 @@ from satsym.detect.recover.chains import join_chains
 from satsym.detect.recover.simple import KnownWeights, as_constraints
 from satsym.formula.formula import ODD, Formula, Sum
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
+from satsym.stack import with_stack_for
 
 _ROUNDS = 4
 _TICKS_PER_SUM = 3_000_000
@@ -67,7 +68,8 @@ def _with_canonical_weights(formula: Formula, budget: Budget) -> Formula:
 def _canonical(weights: list[int], bound: int, known: KnownWeights, budget: Budget) -> list[Sum] | None:
     try:
         on = _native.Functions(len(weights), min(budget.left, _TICKS_PER_SUM))
-        return as_constraints(on, on.at_least(list(range(0, 2 * len(weights), 2)), weights, bound), known)
+        literals = list(range(0, 2 * len(weights), 2))
+        return with_stack_for(len(weights), lambda: as_constraints(on, on.at_least(literals, weights, bound), known))
     except OverflowError:
         return None
 

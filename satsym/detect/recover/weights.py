@@ -1,6 +1,7 @@
 """Integer weights for a function that is a linear inequality or equation.
 
 Both searches work in floating point and only make proposals. `simple.py` builds the proposed function and compares.
+Each of their rounds asks the diagram, which raises OverflowError once its ticks are used up.
 """
 
 import math
@@ -37,8 +38,10 @@ def separating_weights(on: _native.Functions, f: int, literals: list[int], class
 
     if size > _MOST_CLASSES:
         return None
-    program, weights = _Program(size), np.ones(size)
-    while (row := difference(weights)) @ weights < 1 - _TOLERANCE:
+    program, weights, added = _Program(size), np.ones(size), set[bytes]()
+    # The program rounds in its own way, and may take a row for satisfied that still looks violated from here.
+    while (row := difference(weights)) @ weights < 1 - _TOLERANCE and row.tobytes() not in added:
+        added.add(row.tobytes())
         if (solved := program.with_row(row)) is None:
             return None
         weights = solved
@@ -99,7 +102,7 @@ def equation(on: _native.Functions, f: int, literals: list[int]) -> Sum | None:
         else:
             # Two models differ along this direction. The others are tilted so as not to see that step.
             untested = untested - np.outer(untested @ step / (direction @ step), direction)
-    if len(level) != 1 or np.abs(level[0]).min() < _TOLERANCE:
+    if len(level) != 1 or not np.isfinite(level[0]).all() or np.abs(level[0]).min() < _TOLERANCE:
         return None
     ratios = [Fraction(r).limit_denominator(10**5) for r in (level[0] / np.abs(level[0]).min()).tolist()]
     factor = math.lcm(*(r.denominator for r in ratios))
