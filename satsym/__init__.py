@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from satsym.api import Pruned, break_symmetries, enumerate_orbits, find_symmetries, run
     from satsym.constraints import Cardinality, Constraint
+    from satsym.dropin.solver import Solver
     from satsym.errors import InputError, InputWarning, SolverError
     from satsym.experiments.generate import generate
     from satsym.groups.element import find_element
     from satsym.linear import solve_group_constraint
-    from satsym.solve.incremental import Solver
-    from satsym.solve.run import Answer
+    from satsym.solve.answer import Answer
     from satsym.statistics import Statistics
     from satsym.symmetries import Subgroup, Symmetries
 
@@ -43,7 +43,7 @@ __all__ = [
 ]
 
 _HOMES = (
-    "errors", "linear", "groups.element", "statistics", "symmetries", "api", "experiments.generate", "solve.incremental"
+    "errors", "linear", "groups.element", "statistics", "symmetries", "api", "experiments.generate", "dropin.solver"
 )  # fmt: skip
 
 

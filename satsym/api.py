@@ -6,17 +6,20 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, overload
 
-from satsym.files import Path, atomic_output, check_proof_path
+from satsym.encode.cnf import as_cnf
+from satsym.formats.files import Path, atomic_output, check_proof_path
+from satsym.formats.generators import Generators, read_generators
+from satsym.formats.load import Source, load, load_variables
+from satsym.formats.write import comments_for_output, write_problem
 from satsym.formula.formula import Formula
-from satsym.formula.known import Generators, read_generators
-from satsym.formula.load import Source, load, load_variables
 from satsym.formula.problem import Problem
-from satsym.formula.write import as_cnf, comments_for_output, write_problem
 from satsym.numeric import whole_number
 from satsym.options import Options
+from satsym.orbits.enumerate import Enumeration
 from satsym.pipeline.counting import preprocess_for_output
-from satsym.solve.enumerate import Enumeration
-from satsym.solve.run import Answer, Task, solve
+from satsym.solve.answer import Answer
+from satsym.solve.supervise import solve
+from satsym.solve.task import Task
 from satsym.statistics import Statistics, Stopwatch
 from satsym.symmetries import Symmetries, describe
 

@@ -1,15 +1,15 @@
 """The constraints that a formula states or encodes, described for people and programs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from satsym.arrays import Ints
 from satsym.budget import Budget
-from satsym.detect.recover.abstract import Abstraction
-from satsym.detect.recover.pairwise import find_pairwise
 from satsym.formula.formula import ODD, Formula, Sum
+from satsym.recover.abstract import Abstraction
+from satsym.recover.pairwise import find_pairwise
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,28 @@ class Constraint:
     @property
     def _only_counts(self) -> bool:
         return self.kind in ("clause", "sum") and not self.guards and set(self.weights) <= {1}
+
+
+def in_words(constraint: Constraint, most: int | None = None) -> str:
+    """With no more than the `most` first literals.
+
+    >>> in_words(Constraint("sum", [-1, -2, 3], [2, 2, 1], 3, [4], ""))
+    'at most 2 of {2*1 2*2 1*-3} if 4'
+    """
+    literals, weights, bound = constraint.literals, constraint.weights, constraint.at_least
+    if constraint.kind != "sum":
+        names = {"parity": "an odd number of", "gate": "a gate on", "comparison": "a comparison of two integers on"}
+        return f"{names.get(constraint.kind, 'the clause')} {as_set(literals, most)}"
+    sense = "at least"
+    if 2 * bound > sum(weights):
+        literals, bound, sense = [-x for x in literals], sum(weights) - bound, "at most"
+    terms = literals if set(weights) == {1} else [f"{w}*{x}" for w, x in zip(weights, literals, strict=True)]
+    guards = f" if {' and '.join(map(str, constraint.guards))}" * bool(constraint.guards)
+    return f"{sense} {bound} of {as_set(terms, most)}{guards}"
+
+
+def as_set(items: Sequence[object], most: int | None = None) -> str:
+    return f"{{{' '.join(map(str, items[:most]))}{' ...' * (len(items) > (most or len(items)))}}}"
 
 
 def listed(

@@ -26,8 +26,11 @@ from cpmpy.transformations.safening import no_partial_functions
 from pysat.formula import IDPool
 
 import satsym
+from satsym.arrays import ints
+from satsym.dropin.solver import Solver
+from satsym.formula.formula import Sum, from_dimacs, to_dimacs
+from satsym.formula.sums import at_least, at_most
 from satsym.numeric import seconds_of
-from satsym.solve.incremental import Solver
 
 __all__ = ["CPM_satsym"]
 
@@ -111,26 +114,21 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             return
         total, bound = compared.args
         weights, variables = total.args if total.name == "wsum" else ([1] * len(total.args), total.args)
-        terms, unless = list(zip(self.solver_vars(variables), map(int, weights), strict=True)), []
-        if guard is not None:
-            unless = [-self.solver_var(guard)]
+        literals, weights = from_dimacs(self.solver_vars(variables)).tolist(), list(map(int, weights))
+        unless = [] if guard is None else [-self.solver_var(guard)]
         if compared.name != "<=":
-            self._at_least(terms, int(bound), unless)
+            self._post_sum(at_least(literals, weights, int(bound)), unless)
         if compared.name != ">=":
-            self._at_least([(x, -weight) for x, weight in terms], -int(bound), unless)
+            self._post_sum(at_most(literals, weights, int(bound)), unless)
 
-    def _at_least(self, terms: list[tuple[int, int]], bound: int, unless: list[int]) -> None:
-        bound -= sum(weight for _, weight in terms if weight < 0)
-        terms = [(x if weight > 0 else -x, abs(weight)) for x, weight in terms if weight]
-        if bound <= 0:
-            return
-        if all(weight >= bound for _, weight in terms):
-            self.pysat_solver.add_clause([x for x, _ in terms] + unless)
-            return
-        # The guard's negation satisfies the sum by itself.
-        terms += [(x, bound) for x in unless]
-        weights = [weight for _, weight in terms]
-        self.pysat_solver.add_atmost([-x for x, _ in terms], sum(weights) - bound, weights)
+    def _post_sum(self, constraint: Sum, unless: list[int]) -> None:
+        """Each of the literals `unless` satisfies it by itself."""
+        literals, bound = to_dimacs(ints(constraint.literals)).tolist() + unless, constraint.bound
+        weights = constraint.weights + [bound] * len(unless)
+        if bound and all(weight >= bound for weight in weights):
+            self.pysat_solver.add_clause(literals)
+        elif bound:
+            self.pysat_solver.add_atmost([-x for x in literals], sum(weights) - bound, weights)
 
     # Solving
 

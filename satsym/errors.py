@@ -8,7 +8,11 @@ LIMIT_SIGNALS: dict[int, str] = {
 }
 """The signals by which a shell or a harness says that the time is up."""
 INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-INTERRUPTED = "interrupted"
+
+
+def reason_of(number: int) -> str:
+    """What the signal says, in words for people."""
+    return LIMIT_SIGNALS.get(number, "interrupted")
 
 
 class InputError(ValueError):
@@ -33,3 +37,8 @@ class CrashError(SolverError):
 
 class LimitError(SolverError):
     """Work was stopped by a signal, or by a limit on time such as `ulimit -t`. The message says which."""
+
+    def __init__(self, reason: str, number: int = 0) -> None:
+        super().__init__(reason)
+        self.number = number
+        """The signal, if it was one."""

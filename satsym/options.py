@@ -44,6 +44,10 @@ RULES = {
 """By the names that `--without` takes. Within a phase, rules are asked in this order."""
 
 
+def module_of(rule: str) -> str:
+    return f"satsym.prune.rules.{rule.replace('-', '_')}"
+
+
 @dataclass(frozen=True)
 class Options:
     strategy: str = "auto"

@@ -1,17 +1,16 @@
 """`pysat.solvers`, with symmetry pruning. Each class takes PySAT's arguments, and by name those of `satsym.Solver`."""
 
-import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partialmethod
-from typing import Any, ClassVar, NoReturn
+from typing import Any
 
 import pysat.solvers
 from pysat.solvers import NoSuchSolverError, SolverNames
 
-from satsym.solve import pysat_
-from satsym.solve.incremental import PROPAGATOR_SWITCHES, BackEnd, Solver
+from satsym.dropin.named import Named
+from satsym.dropin.solver import Solver
 
 __all__ = [
     "Cadical103",
@@ -41,114 +40,68 @@ __all__ = [
     "replacing_pysat",
 ]
 
-_POSITIONAL = ("incr", "with_proof", "warm_start", "native_card", "sync_with")
-_WITH_ANY_SOLVER = {"activate_atmost", "configure", *PROPAGATOR_SWITCHES}
-"""These do no harm where PySAT's class lacks them, so every class has them."""
+
+class Cadical103(Named, name="cadical103"): ...
 
 
-class _MissingError(AttributeError, NotImplementedError):
-    """PySAT's classes raise the first for a method that their solver lacks, and its `Solver` raises the second."""
+class Cadical153(Named, name="cadical153"): ...
 
 
-class _Hidden:
-    """Stands in the place of an inherited method, and says that there is none."""
-
-    def __get__(self, *_: object) -> NoReturn:
-        raise _MissingError("this solver lacks that method")
+class Cadical195(Named, name="cadical195"): ...
 
 
-class _Named(Solver):
-    _name: ClassVar[str]
-    _original: ClassVar[Any]
-    """PySAT's class."""
-
-    def __init_subclass__(cls, name: str | None = None) -> None:
-        if not name:
-            return
-        cls._name, cls.__doc__ = name, f"``satsym.Solver({name!r}, ...)``, with the arguments of PySAT's class."
-        cls._original = getattr(pysat_.solvers, cls.__name__)
-        cls._mirror(cls._original)
-        for method in set(dir(pysat_.solvers.Solver)) - set(dir(cls._original)) - _WITH_ANY_SOLVER:
-            if not method.startswith("_"):
-                setattr(cls, method, _Hidden())
-
-    def __init__(self, bootstrap_with: Any = None, use_timer: bool = False, *more: Any, **arguments: Any) -> None:
-        arguments |= zip(_POSITIONAL[: len(more)], more, strict=True)
-        super().__init__(self._name, bootstrap_with, use_timer, **arguments)
-
-    def new(self, bootstrap_with: Any = None, use_timer: bool = False, *more: Any, **arguments: Any) -> None:  # type: ignore[override]
-        # Unlike the constructors, these differ from class to class.
-        given = inspect.signature(self._original.new).bind(self, bootstrap_with, use_timer, *more).arguments
-        super().new(self._name, bootstrap_with, use_timer, **dict(list(given.items())[3:]), **arguments)
-
-    def __getattr__(self, name: str) -> Any:
-        """The data of PySAT's class, such as `status` and the native handle."""
-        if name.startswith("_") or name not in vars(self._policy.plain.solver):
-            raise _MissingError(f"{type(self).__name__!r} object has no attribute {name!r}")
-        return getattr(BackEnd(self), name)
+class Cadical300(Named, name="cadical300"): ...
 
 
-class Cadical103(_Named, name="cadical103"): ...
+class CryptoMinisat(Named, name="cms"): ...
 
 
-class Cadical153(_Named, name="cadical153"): ...
+class Ergo(Named, name="ergo"): ...
 
 
-class Cadical195(_Named, name="cadical195"): ...
+class Gluecard3(Named, name="gluecard3"): ...
 
 
-class Cadical300(_Named, name="cadical300"): ...
+class Gluecard4(Named, name="gluecard4"): ...
 
 
-class CryptoMinisat(_Named, name="cms"): ...
+class Glucose3(Named, name="glucose3"): ...
 
 
-class Ergo(_Named, name="ergo"): ...
+class Glucose4(Named, name="glucose4"): ...
 
 
-class Gluecard3(_Named, name="gluecard3"): ...
+class Glucose42(Named, name="glucose42"): ...
 
 
-class Gluecard4(_Named, name="gluecard4"): ...
+class Kissat404(Named, name="kissat404"): ...
 
 
-class Glucose3(_Named, name="glucose3"): ...
+class Lingeling(Named, name="lingeling"): ...
 
 
-class Glucose4(_Named, name="glucose4"): ...
+class MapleCM(Named, name="maplecm"): ...
 
 
-class Glucose42(_Named, name="glucose42"): ...
+class MapleChrono(Named, name="maplechrono"): ...
 
 
-class Kissat404(_Named, name="kissat404"): ...
+class Maplesat(Named, name="maplesat"): ...
 
 
-class Lingeling(_Named, name="lingeling"): ...
+class Mergesat3(Named, name="mergesat3"): ...
 
 
-class MapleCM(_Named, name="maplecm"): ...
+class Minicard(Named, name="minicard"): ...
 
 
-class MapleChrono(_Named, name="maplechrono"): ...
+class Minisat22(Named, name="minisat22"): ...
 
 
-class Maplesat(_Named, name="maplesat"): ...
+class MinisatEP(Named, name="minisatep"): ...
 
 
-class Mergesat3(_Named, name="mergesat3"): ...
-
-
-class Minicard(_Named, name="minicard"): ...
-
-
-class Minisat22(_Named, name="minisat22"): ...
-
-
-class MinisatEP(_Named, name="minisatep"): ...
-
-
-class MinisatGH(_Named, name="minisat-gh"): ...
+class MinisatGH(Named, name="minisat-gh"): ...
 
 
 @contextmanager

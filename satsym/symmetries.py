@@ -13,18 +13,17 @@ from satsym.constraints import Cardinality, Constraint, listed
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import Group, detect
 from satsym.detect.obstacles import find_obstacles
-from satsym.detect.recover.abstract import in_one_form, recover
-from satsym.detect.recover.effort import Effort
 from satsym.detect.shapes import name_shapes
 from satsym.detect.twins import Collapsed, find_twins, generators_of
+from satsym.formula.dense import Dense
 from satsym.formula.formula import Formula, to_dimacs
-from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
-from satsym.formula.tags import with_weights
 from satsym.groups.abelian import two_subgroups
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.structure import Structure
 from satsym.linear.space import VectorSpace
+from satsym.recover.abstract import in_one_form, recover
+from satsym.recover.effort import Effort
 
 Cycles = list[list[int]]
 
@@ -96,11 +95,9 @@ class Symmetries:
 
 
 def describe(problem: Problem, effort: float) -> Symmetries:
-    tagged = with_weights(problem)
-    numbering = Numbering(tagged.formula)
-    formula, frozen = numbering.formula.normalised(), numbering.flags(tagged.frozen)
-    size = len(formula.literals)
-    names = to_dimacs(numbering.names[: numbering.points_up_to(tagged.visible)])
+    dense = Dense(problem)
+    formula, frozen, size = dense.formula, dense.frozen, len(dense.formula.literals)
+    names = to_dimacs(dense.numbering.names[: dense.visible])
     abstraction = recover(formula, frozen, Effort.patient(formula, effort), len(names))
     constraints, others = listed(formula, abstraction, names, budget_for(size, effort))
     stated = formula if (formula.bounds == 1).all() else in_one_form(formula)

@@ -16,7 +16,7 @@ import cpmpy
 from peers import table
 
 import satsym.cpmpy  # noqa: F401
-from satsym.solve.race import race
+from satsym.processes.race import race
 
 SOLVERS = {"satsym": {}, "pysat": {}, "ortools": {"num_workers": 1}}
 

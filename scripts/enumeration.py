@@ -22,13 +22,13 @@ from pysat.formula import CNFPlus, IDPool
 
 from satsym.experiments.shuffle import shuffled
 from satsym.experiments.trial import SATSYM, Tool
-from satsym.formula.load import load
+from satsym.formats.load import load
+from satsym.formats.write import write_problem
 from satsym.formula.problem import Problem
-from satsym.formula.write import write_problem
 from satsym.options import Options
-from satsym.solve.orbit_plan import Plan, plan_for
-from satsym.solve.orbit_search import Search
-from satsym.solve.unique import Unique
+from satsym.orbits.plan import Plan, plan_for
+from satsym.orbits.search import Search
+from satsym.orbits.unique import Unique
 
 Clauses = list[list[int]]
 SMS = Tool("SAT Modulo Symmetries", ("smsg", "--all-graphs", "--hide-graphs"))

@@ -20,7 +20,7 @@ from peers import BREAK, BREAK_WITH_PROOF, DSR_TRIM, KISSAT, KISSAT_WITH_PROOF, 
 from satsym.experiments.bench import files_in
 from satsym.experiments.results import read_results
 from satsym.experiments.trial import SATSYM
-from satsym.formula.source import Text
+from satsym.formats.source import Text
 from satsym.options import Options
 
 SAME_RULES = [word for rule in Options(certified=True).left_out for word in ("--without", rule)]

@@ -21,9 +21,9 @@ from satsym.experiments.report import write_report
 from satsym.experiments.results import Row, disagreements, read_results, scores
 from satsym.experiments.shuffle import shuffled
 from satsym.experiments.trial import Limits, Pipeline, Tool
+from satsym.formats.read import read_problem
+from satsym.formats.write import write_problem
 from satsym.formula.problem import Problem
-from satsym.formula.read import read_problem
-from satsym.formula.write import write_problem
 from satsym.options import Options
 
 BEST = "best peer per file"

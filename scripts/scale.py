@@ -15,9 +15,9 @@ from satsym.arrays import ints
 from satsym.experiments.generate import Recipe
 from satsym.experiments.shuffle import shuffled
 from satsym.experiments.trial import SATSYM
+from satsym.formats.write import write_problem
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
-from satsym.formula.write import write_problem
 
 
 def random_3sat(clauses: int) -> Formula:

@@ -15,14 +15,15 @@ from processes import is_gone, started, until
 import satsym
 from satsym.arrays import ints
 from satsym.experiments.results import read_results
+from satsym.formats.load import load
 from satsym.formula.formula import to_dimacs
-from satsym.formula.load import load
+from satsym.mmc import minimality
 from satsym.options import Options
 from satsym.pipeline import preprocess
-from satsym.prune import minimality
 from satsym.prune.residual import Residual
 from satsym.solve.cubes import CubeAndConquer, minimality_tests, split, splitting_order
-from satsym.solve.run import Task, solve
+from satsym.solve.supervise import solve
+from satsym.solve.task import Task
 from satsym.statistics import Stopwatch
 
 

@@ -17,8 +17,8 @@ from satsym.budget import Budget
 from satsym.detect import search
 from satsym.detect.flips import find_flips
 from satsym.detect.group import detect
+from satsym.formats.load import load
 from satsym.formula.formula import to_dimacs
-from satsym.formula.load import load
 
 
 def normal(clauses, frozen=()):

@@ -13,7 +13,9 @@ from pysat.solvers import Solver
 
 import satsym
 from satsym.detect.group import Group
-from satsym.solve import orbit_plan, orbit_search, propagator
+from satsym.orbits import plan as orbit_plan
+from satsym.orbits import propagator
+from satsym.orbits import search as orbit_search
 
 
 def test_one_model_of_each_orbit_with_its_size():
@@ -252,7 +254,7 @@ def test_a_count_that_the_time_limit_cuts_short_does_not_look_final(command):
 def test_ctrl_c_in_the_solvers_turn_is_a_keyboard_interrupt():
     program = """if True:
         import os, signal, satsym
-        from satsym.solve import orbit_search, propagator
+        from satsym.orbits import propagator, search as orbit_search
 
         orbit_search._WALK_TICKS = 1
         signals = [signal.SIGINT]

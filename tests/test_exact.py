@@ -10,8 +10,8 @@ import pytest
 import satsym
 from satsym.budget import Budget
 from satsym.linear import GaveUpError, atomic
-from satsym.prune.exact import ExactMinimality, OrderedGroup
-from satsym.prune.minimality import Minimality
+from satsym.mmc.exact import ExactMinimality, OrderedGroup
+from satsym.mmc.minimality import Minimality
 
 
 def listing(generators, most=3000):

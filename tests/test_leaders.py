@@ -13,12 +13,12 @@ from satsym.budget import Budget
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.groups.abelian import two_subgroups
 from satsym.groups.structure import ArrangedPart, Structure
+from satsym.mmc.minimality import Minimality
+from satsym.proof.step import clauses_of
 from satsym.prune.ledger import Ledger
-from satsym.prune.minimality import Minimality
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.prune.rules.lex import lex_leader
-from satsym.prune.step import clauses_of
 
 
 def plenty():

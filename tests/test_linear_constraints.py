@@ -27,12 +27,13 @@ from satsym.arrays import ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import find_flips
 from satsym.detect.group import detect
-from satsym.formula.encode import encode_cardinalities, spelled_out, with_short_parities_as_clauses
+from satsym.encode.cnf import encode_cardinalities, spelled_out
 from satsym.formula.formula import ODD, from_dimacs, to_dimacs
+from satsym.formula.parities import with_short_parities_as_clauses
 from satsym.formula.problem import Problem
 from satsym.options import Options
+from satsym.orbits.enumerate import Enumeration
 from satsym.pipeline import preprocess
-from satsym.solve.enumerate import Enumeration
 from satsym.statistics import Stopwatch
 
 

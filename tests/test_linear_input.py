@@ -12,9 +12,9 @@ from pysat.formula import CNF, WCNF, CNFPlus, WCNFPlus
 from stated import as_constraints, assignments, holds, planted_constraints, random_literals, solutions
 
 import satsym
-from satsym.formula import opb
-from satsym.formula.load import load
-from satsym.formula.read import read_problem
+from satsym.formats.load import load
+from satsym.formats.read import read_problem
+from satsym.formats import opb
 
 RELATIONS = {">=": operator.ge, "<=": operator.le, "=": operator.eq, ">": operator.gt, "<": operator.lt}
 KNAPSACK = """* #variable= 5 #constraint= 2

@@ -17,10 +17,10 @@ from test_proofs import certified, dsr_trim
 import satsym
 from satsym import _native
 from satsym.arrays import ints
-from satsym.formula.direct import direct_clauses
+from satsym.backends.solvers import PROOF_LOGGERS
+from satsym.encode.direct import direct_clauses
 from satsym.formula.formula import Formula, Sum, from_dimacs, to_dimacs
-from satsym.prune.lines import Lines
-from satsym.solve.solvers import PROOF_LOGGERS
+from satsym.proof.lines import Lines
 
 FIXING = ["flips", "orbitopal", "negation", "clausal", "cut"]
 
@@ -142,13 +142,16 @@ def test_random_models_with_encodings_units_and_frozen_variables(tmp_path):
 @pytest.mark.parametrize("pigeons", [6, 7])
 def test_simplification_is_certified(hiding, pigeons, tmp_path):
     (first, *rest), y = pigeonhole(pigeons, 6), 50
-    clauses = rest + {
-        "equivalent": [[y, *first[1:]], [y, -1], [-y, 1]],
-        "copy": [[y, *first[1:]], [-y, 1]],
-        "subsumed": [first, [*first, 8, -15]],
-        "unused gate": [first, [-y, 1], [-y, 8], [y, -1, -8]],
-        "split clause": [[*first[:2], y], [-y, *first[2:]]],
-    }[hiding]
+    clauses = (
+        rest
+        + {
+            "equivalent": [[y, *first[1:]], [y, -1], [-y, 1]],
+            "copy": [[y, *first[1:]], [-y, 1]],
+            "subsumed": [first, [*first, 8, -15]],
+            "unused gate": [first, [-y, 1], [-y, 8], [y, -1, -8]],
+            "split clause": [[*first[:2], y], [-y, *first[2:]]],
+        }[hiding]
+    )
     clauses += [[-a, -b] for row in matrix(pigeons, 6) for a, b in combinations(row, 2)]
     whole = factorial(pigeons) * factorial(6)
     assert certified(clauses, tmp_path, without=["cardinality"])[0].statistics.group_order < whole
@@ -158,8 +161,8 @@ def test_simplification_is_certified(hiding, pigeons, tmp_path):
 def test_a_rewriting_that_runs_out_of_time_leaves_the_clauses_alone(tmp_path, monkeypatch):
     clauses = satsym.generate("pigeonhole", 5, encoding="seqcounter").clauses
     assert [] in proved(clauses, tmp_path).added
-    monkeypatch.setattr("satsym.prune.rewriting._TICKS", 0)
-    monkeypatch.setattr("satsym.prune.rewriting._TICKS_PER_LITERAL", 1)
+    monkeypatch.setattr("satsym.proof.rewriting._TICKS", 0)
+    monkeypatch.setattr("satsym.proof.rewriting._TICKS_PER_LITERAL", 1)
     assert proved(clauses, tmp_path).added == certified(clauses, tmp_path, without=["cardinality"])[0].added != [[]]
 
 

@@ -15,7 +15,7 @@ from pysat.card import CardEnc
 from pysat.formula import WCNF
 
 import satsym
-from satsym.solve import pysat_
+from satsym.backends import pysat_
 from satsym.solve import run as runner
 
 INCREMENTAL = ["cadical103", "cadical153", "cadical195", "cadical300", "ergo", "gluecard3", "gluecard4", "glucose3"]

@@ -8,9 +8,9 @@ from oracles import projections
 
 import satsym
 from satsym import _native
-from satsym.detect.recover.simple import ALWAYS, NEVER, as_constraints
-from satsym.detect.recover.weights import separating_weights
 from satsym.formula.formula import ODD, Formula, Sum
+from satsym.recover.simple import ALWAYS, NEVER, as_constraints
+from satsym.recover.weights import separating_weights
 
 PLENTY = 10**9
 

@@ -17,8 +17,8 @@ from pysat.formula import CNF, CNFPlus
 from test_reader import zstd
 
 import satsym
-from satsym.formula import source
-from satsym.formula.read import read_problem
+from satsym.formats import source
+from satsym.formats.read import read_problem
 
 EXACTLY_ONE = "p cnf 3 4\n1 2 3 0\n-1 -2 0\n-1 -3 0\n-2 -3 0\n"
 UNPACK = {".gz": gzip.decompress, ".bz2": bz2.decompress, ".xz": lzma.decompress, ".zst": zstd.decompress}

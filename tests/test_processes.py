@@ -19,6 +19,7 @@ from test_reader import CLEAN
 import satsym
 from satsym.options import Options
 from satsym.solve import run as runner
+from satsym.solve.task import Task
 
 
 def python(program, *arguments):
@@ -247,7 +248,7 @@ def test_ctrl_c_while_pysat_encodes(call):
     ],
 )
 def test_every_named_solver_runs(jobs, plain, pruned):
-    line_up = runner.Task(None, Options(), ["cadical", "Glucose", "minisat"], jobs).line_up(maxsat=False)
+    line_up = Task(None, Options(), ["cadical", "Glucose", "minisat"], jobs).line_up(maxsat=False)
     assert (line_up.plain, line_up.pruned) == (plain, pruned)
 
 

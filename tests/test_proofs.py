@@ -13,8 +13,8 @@ from planted import dimacs, pigeonhole, planted, shuffled
 from sr_checker import RejectedError, as_text, check, parse
 
 import satsym
+from satsym.backends.solvers import PROOF_LOGGERS
 from satsym.options import RULES
-from satsym.solve.solvers import PROOF_LOGGERS
 
 CERTIFIED = ["flips", "orbitopal", "negation", "clausal", "cut", "sort"]
 needs_dsr_trim = pytest.mark.skipif(not shutil.which("dsr-trim"), reason="dsr-trim is not on PATH")

@@ -14,18 +14,18 @@ import satsym
 from satsym import _native
 from satsym.budget import Budget, count
 from satsym.detect.group import detect
+from satsym.formats.load import load
 from satsym.formula.formula import Formula, from_dimacs
-from satsym.formula.load import load
 from satsym.formula.probe import Probe
 from satsym.groups.structure import ArrangedPart, Structure
-from satsym.options import RULES
+from satsym.options import RULES, module_of
+from satsym.proof.step import Step
 from satsym.prune import rules
 from satsym.prune.ledger import Ledger
-from satsym.prune.protocol import Offer, module_of
+from satsym.prune.protocol import Offer
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.prune.rules import negation
-from satsym.prune.step import Step
 
 
 def test_the_table_and_the_files_agree():

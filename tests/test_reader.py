@@ -13,11 +13,11 @@ import pytest
 from pysat.formula import CNF
 
 import satsym
-from satsym.compression import compression_of_name
-from satsym.formula import source
+from satsym.formats import source
+from satsym.formats.compression import compression_of_name
+from satsym.formats.load import load
+from satsym.formats.read import read_problem
 from satsym.formula.formula import MAX_VARIABLE
-from satsym.formula.load import load
-from satsym.formula.read import read_problem
 
 zstd = import_module(compression_of_name(".zst").module)
 

@@ -15,13 +15,13 @@ from pysat.formula import WCNF, CNFPlus
 from pysat.pb import PBEnc
 
 import satsym
-from satsym.detect.recover.abstract import recover
-from satsym.detect.recover.effort import Effort
-from satsym.formula.encode import encode_cardinalities
+from satsym.encode.cnf import encode_cardinalities
+from satsym.formats.load import load
 from satsym.formula.formula import to_dimacs
-from satsym.formula.load import load
 from satsym.options import Options
 from satsym.pipeline import preprocess
+from satsym.recover.abstract import recover
+from satsym.recover.effort import Effort
 from satsym.statistics import Stopwatch
 
 WEIGHTS = [2, 2, 2, 3, 3, 3, 5, 5]

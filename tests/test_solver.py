@@ -17,7 +17,8 @@ from pysat.solvers import Minisat22, NoSuchSolverError
 from pysat.solvers import Solver as Plain
 
 import satsym
-from satsym.solve import policy, pysat_
+from satsym.backends import pysat_
+from satsym.dropin import policy
 
 NAMES = ["m22", "cadical103", "cadical153", "cadical195", "cadical300", "glucose4", "glucose42", "kissat404"]
 NAMES += ["lingeling", "maplesat", "maplechrono", "mergesat3", "minicard", "ergo"]

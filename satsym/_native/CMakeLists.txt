@@ -5,8 +5,9 @@ set(CMAKE_CXX_STANDARD 17)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_satsym_kernels NOMINSIZE
-  module.cpp blocks.cpp eliminate.cpp functions.cpp hashes.cpp meaning.cpp normalise.cpp occurrences.cpp orbits.cpp
-  orderly.cpp partition.cpp patterns.cpp propagate.cpp redundant.cpp resolve.cpp tokenise.cpp verify.cpp
-  write.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS */*.cpp)
+nanobind_add_module(_satsym_kernels NOMINSIZE module.cpp ${kernels})
+target_include_directories(_satsym_kernels PRIVATE .)
+# Reading nanobind's headers is most of the work for a small kernel.
+target_precompile_headers(_satsym_kernels PRIVATE arrays.hpp)
 install(TARGETS _satsym_kernels LIBRARY DESTINATION .)

@@ -126,7 +126,7 @@ class Blocks:
     def split(
         self, auxiliary: NDArray[np.bool_], integers: _Ints, /
     ) -> tuple[_Ints, _Offsets, _Ints, _Ints, NDArray[np.uint64], NDArray[np.uint64]]:
-        """The fields of `satsym.detect.recover.pieces.Pieces`. `integers` holds each variable's integer, or -1."""
+        """The fields of `satsym.recover.pieces.Pieces`. `integers` holds each variable's integer, or -1."""
     def cut_out(self, auxiliaries: _Ints, /) -> tuple[_Ints, int, _Ints, _Ints, _Offsets]:
         """The inputs, how many clauses the auxiliaries have, and the numbers of the clauses on the inputs alone.
 
@@ -236,7 +236,7 @@ class Chain:
         """One element for each image of the point, one after another and the identity first; and its stabiliser."""
 
 class Minimality:
-    """MMC on a whole group. See `satsym/prune/linear_step.py` for the arguments; `cosets` holds inverses here."""
+    """MMC on a whole group. See `satsym/mmc/linear_step.py` for the arguments; `cosets` holds inverses here."""
 
     def __init__(
         self, order: _Ints, stabiliser: Chain, pivots: _Ints, flipped: list[_Ints], cosets: _Ints, most_entries: int, /

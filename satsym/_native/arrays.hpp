@@ -191,3 +191,5 @@ public:
         parent[std::max(a, b)] = std::min(a, b);
     }
 };
+
+inline std::vector<int32_t> copied(const In<int32_t> &array) { return {array.data(), array.data() + array.size()}; }

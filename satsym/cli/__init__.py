@@ -1,4 +1,7 @@
-"""The command line: one file for each command. It parses and prints, and decides nothing."""
+"""The command line: one file for each command. It parses and prints, and decides nothing.
+
+`main`, below, turns errors into messages and exit codes. Start with `break_.py`, the shortest command.
+"""
 
 import atexit
 import gc

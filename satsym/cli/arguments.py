@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
 from satsym.cli.streams import write_to_stderr
 from satsym.errors import UsageError
-from satsym.files import atomic_output, check_proof_path, is_descriptor, is_same_file
+from satsym.formats.files import atomic_output, check_proof_path, is_descriptor, is_same_file
 from satsym.options import RULES, STRATEGIES, Options
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def listed(spans: list[range], flag: str) -> "Ints":
     import numpy as np
 
     from satsym.arrays import ints
-    from satsym.formula.load import check_literal
+    from satsym.formats.load import check_literal
 
     return ints(np.concatenate([ints([]), *(np.arange(r.start, check_literal(r[-1], flag) + 1) for r in spans)]))
 
@@ -121,8 +121,8 @@ def options_of(arguments: argparse.Namespace) -> Options:
 
 
 def read_input(arguments: argparse.Namespace, *, projecting: bool = False) -> "Problem":
-    from satsym.formula.known import read_generator_lines
-    from satsym.formula.read import read_problem
+    from satsym.formats.generators import read_generator_lines
+    from satsym.formats.read import read_problem
 
     frozen = listed(arguments.freeze, "--freeze")
     piped = arguments.file == "-"

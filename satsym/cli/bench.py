@@ -5,12 +5,12 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from satsym.backends.solvers import DEFAULT, full_name
 from satsym.cli.arguments import Commands, Parser, count, positive, span
 from satsym.cli.gen import add_families, family_arguments
 from satsym.cli.progress import Progress, say
 from satsym.errors import UsageError
 from satsym.options import STRATEGIES
-from satsym.solve.solvers import DEFAULT, full_name
 
 if TYPE_CHECKING:
     from satsym.experiments.bench import Instance

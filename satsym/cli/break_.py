@@ -24,8 +24,8 @@ def register(commands: Commands) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from satsym.cli import comments
-    from satsym.files import atomic_output
-    from satsym.formula.write import write_problem
+    from satsym.formats.files import atomic_output
+    from satsym.formats.write import write_problem
     from satsym.pipeline.counting import preprocess_for_output
     from satsym.statistics import Stopwatch
 

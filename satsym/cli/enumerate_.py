@@ -12,7 +12,7 @@ from satsym.options import Options
 
 if TYPE_CHECKING:
     from satsym.arrays import Ints
-    from satsym.solve.enumerate import Enumeration
+    from satsym.orbits.enumerate import Enumeration
 
 _UNFINISHED = 2
 _MOST_RANGES = 6
@@ -48,8 +48,8 @@ def register(commands: Commands) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from satsym.solve.race import race
-    from satsym.solve.worker import Send
+    from satsym.processes.race import race
+    from satsym.processes.worker import Send
     from satsym.statistics import order_in_words
 
     _settle_projection(arguments)
@@ -105,7 +105,7 @@ def _settle_projection(arguments: argparse.Namespace) -> None:
 
 
 def _enumeration(arguments: argparse.Namespace) -> "Enumeration":
-    from satsym.solve.enumerate import Enumeration
+    from satsym.orbits.enumerate import Enumeration
 
     problem = read_input(arguments, projecting=arguments.project is not None)
     if arguments.project is not True:

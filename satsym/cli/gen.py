@@ -62,7 +62,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.family is None:
         raise UsageError("name a family; 'satsym gen --list' describes them")
     from satsym.experiments.generate import Recipe
-    from satsym.formula.write import write_problem
+    from satsym.formats.write import write_problem
 
     recipe, progress = (
         Recipe(arguments.family, *family_arguments(arguments), arguments.shuffle),

@@ -6,15 +6,15 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from satsym.backends.solvers import DEFAULT, DEFAULT_WITH_PROOF
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
 from satsym.cli.signals import finishing, reason_and_code
 from satsym.errors import UsageError
-from satsym.solve.solvers import DEFAULT, DEFAULT_WITH_PROOF
 
 if TYPE_CHECKING:
     from satsym.arrays import Flags
-    from satsym.solve.run import Answer
+    from satsym.solve.answer import Answer
 
 _PER_LINE = 10
 _NO_PROOF = ["c no proof written: there is no refutation"]
@@ -89,7 +89,9 @@ def _unfinished(reason: str, so_far: "list[Answer]", arguments: argparse.Namespa
 def _solve(arguments: argparse.Namespace, so_far: "list[Answer]") -> "Answer":
     """Solve, and print a comment on each stage. `so_far` gets the best model of a weighted formula."""
     from satsym.cli import comments
-    from satsym.solve.run import Answer, Task, solve
+    from satsym.solve.answer import Answer
+    from satsym.solve.supervise import solve
+    from satsym.solve.task import Task
 
     options, progress = options_of(arguments), Progress(arguments.quiet)
     jobs, conquer = arguments.jobs, None

@@ -7,8 +7,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from satsym.errors import INTERRUPTED, INTERRUPTS, LIMIT_SIGNALS, LimitError
-from satsym.interrupts import silent_cpu_limit
+from satsym.errors import INTERRUPTS, LIMIT_SIGNALS, LimitError, reason_of
+from satsym.processes.interrupts import silent_cpu_limit
 
 _GRACE = 1.0
 """For this many seconds further signals are ignored. `timeout` sends each twice, and SIGXCPU repeats."""
@@ -25,11 +25,10 @@ class Stop(KeyboardInterrupt):
 
 def reason_and_code(stop: KeyboardInterrupt | LimitError) -> tuple[str, int]:
     """Why the command ends, and the exit code that a shell would show for that."""
-    if isinstance(stop, LimitError):
-        numbers = {reason: number for number, reason in LIMIT_SIGNALS.items()} | {INTERRUPTED: signal.SIGINT}
-        return str(stop), 128 + numbers[str(stop)] if str(stop) in numbers else 1
-    number = stop.number if isinstance(stop, Stop) and stop.number in LIMIT_SIGNALS else signal.SIGINT
-    return LIMIT_SIGNALS.get(number, INTERRUPTED), 128 + number
+    number = getattr(stop, "number", signal.SIGINT)
+    if not number:
+        return str(stop), 1
+    return reason_of(number), 128 + (number if number in LIMIT_SIGNALS else signal.SIGINT)
 
 
 def finishing(seconds: float = _GRACE) -> None:

@@ -8,7 +8,7 @@ from satsym.cli.arguments import Commands, add_input, read_input
 from satsym.cli.progress import Progress
 
 if TYPE_CHECKING:
-    from satsym.constraints import Cardinality, Constraint
+    from satsym.constraints import Cardinality
     from satsym.symmetries import Cycles, Symmetries
 
 
@@ -40,6 +40,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _lines(group: "Symmetries") -> Iterator[str]:
+    from satsym.constraints import as_set, in_words
     from satsym.statistics import counted, order_in_words
 
     hint = "" if group.complete else " (there may be more; a higher --effort may find it)"
@@ -52,7 +53,7 @@ def _lines(group: "Symmetries") -> Iterator[str]:
     if group.order_without_obstacles:
         larger = order_in_words(group.order_without_obstacles, complete=False)
         yield f"near miss: without {counted(len(group.obstacles), 'constraint')} the order would be {larger}"
-        yield from (f"  {_in_words(constraint)}" for constraint in group.obstacles)
+        yield from (f"  {in_words(constraint)}" for constraint in group.obstacles)
     for structure in group.structures:
         yield f"structure: {structure}"
     yield f"elementary Abelian 2-subgroups: {len(group.subgroups)}"
@@ -60,25 +61,21 @@ def _lines(group: "Symmetries") -> Iterator[str]:
         yield f"  dimension {subgroup.dimension} ({subgroup.kind})"
     yield f"orbits: {len(group.orbits)}"
     for orbit in group.orbits:
-        yield f"  {_set(orbit)}"
+        yield f"  {as_set(orbit)}"
     yield f"generators: {len(group.generators)}"
     for cycles in group.generators:
         yield f"  {_cycle_notation(cycles)}"
     if group.constraints:
         yield f"cardinality constraints: {len(group.constraints)}"
     for constraint in group.constraints:
-        yield f"  {_bounds(constraint)} of {_set(constraint.literals)} ({constraint.encoding})"
+        yield f"  {_bounds(constraint)} of {as_set(constraint.literals)} ({constraint.encoding})"
     if group.other_constraints:
         yield f"other constraints: {len(group.other_constraints)}"
     for other in group.other_constraints:
-        yield f"  {_in_words(other)} ({other.encoding})"
+        yield f"  {in_words(other)} ({other.encoding})"
     if group.hidden:
         yield "hidden group, with the encodings replaced by their constraints:"
         yield from (f"  {line}" for line in _lines(group.hidden))
-
-
-def _set(literals: list[int]) -> str:
-    return f"{{{' '.join(map(str, literals))}}}"
 
 
 def _bounds(constraint: "Cardinality") -> str:
@@ -87,20 +84,6 @@ def _bounds(constraint: "Cardinality") -> str:
     if constraint.at_most == len(constraint.literals):
         return f"at least {constraint.at_least}"
     return f"{constraint.at_least} to {constraint.at_most}" if constraint.at_least else f"at most {constraint.at_most}"
-
-
-def _in_words(constraint: "Constraint") -> str:
-    literals, weights, bound = constraint.literals, constraint.weights, constraint.at_least
-    if constraint.kind != "sum":
-        names = {"parity": "an odd number of", "gate": "a gate on", "comparison": "a comparison of two integers on"}
-        return f"{names.get(constraint.kind, 'the clause')} {_set(literals)}"
-    sense = "at least"
-    if 2 * bound > sum(weights):
-        literals, bound, sense = [-x for x in literals], sum(weights) - bound, "at most"
-    terms = _set(literals)
-    if set(weights) != {1}:
-        terms = f"{{{' '.join(f'{weight}*{x}' for weight, x in zip(weights, literals, strict=True))}}}"
-    return f"{sense} {bound} of {terms}" + f" if {' and '.join(map(str, constraint.guards))}" * bool(constraint.guards)
 
 
 def _cycle_notation(cycles: "Cycles") -> str:

@@ -15,13 +15,13 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
-from satsym.compression import COMPRESSIONS
 from satsym.errors import InputError, UsageError
 from satsym.experiments.generate import Recipe
 from satsym.experiments.results import Results, Row, open_results, printable
 from satsym.experiments.sample import digest_of
 from satsym.experiments.trial import Limits, Pipeline, Tool, Trial, run_trial
-from satsym.solve.cluster import on_cluster
+from satsym.formats.compression import COMPRESSIONS
+from satsym.processes.cluster import on_cluster
 
 _MOST_MEMBERS = 10_000
 _SUFFIXES = (".cnf", ".dimacs", ".knf", ".opb")

@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 from math import comb
 
 from satsym.errors import UsageError
-from satsym.interrupts import pysat_interrupts
+from satsym.processes.interrupts import pysat_interrupts
 
 MAX_LITERALS = 10**8
 

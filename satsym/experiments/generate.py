@@ -14,10 +14,10 @@ from satsym.arrays import offsets
 from satsym.errors import UsageError
 from satsym.experiments.families import FAMILIES
 from satsym.experiments.shuffle import shuffled
+from satsym.formats.write import write_problem
 from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.problem import Problem
-from satsym.formula.write import write_problem
 from satsym.numeric import exact
 from satsym.statistics import Statistics
 

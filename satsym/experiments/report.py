@@ -11,7 +11,7 @@ from string import Template
 
 from satsym.experiments.plots import plots
 from satsym.experiments.results import Row, disagreements, scores
-from satsym.files import atomic_output
+from satsym.formats.files import atomic_output
 
 _CAPTIONS = {
     "cactus": "How many formulas each pipeline solves within a given time. Further right is better.",

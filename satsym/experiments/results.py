@@ -11,7 +11,7 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 from satsym.errors import InputError, UsageError
-from satsym.files import atomic_output, blaming
+from satsym.formats.files import atomic_output, blaming
 
 FORMAT_VERSION = 2
 

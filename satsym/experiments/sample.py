@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from satsym.errors import InputError
+from satsym.formats.read import read_problem
+from satsym.formats.source import Text
 from satsym.formula.problem import Problem
-from satsym.formula.read import read_problem
-from satsym.formula.source import Text
 
 
 @dataclass(frozen=True)

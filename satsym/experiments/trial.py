@@ -14,14 +14,14 @@ from pathlib import Path
 import numpy as np
 
 from satsym import __version__
+from satsym.backends.one_call import assignment
 from satsym.errors import InputError
 from satsym.experiments.measure import Usage, measure
 from satsym.experiments.results import Row, printable
 from satsym.experiments.sample import Sample, sample_of
+from satsym.formats.write import write_problem
 from satsym.formula.formula import from_dimacs
 from satsym.formula.problem import Problem
-from satsym.formula.write import write_problem
-from satsym.solve.backend import assignment
 
 SATSYM = (sys.executable, "-P", "-m", "satsym")
 

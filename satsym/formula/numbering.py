@@ -1,5 +1,7 @@
 """Dense variable numbers, so that memory follows the variables in use and not the largest name."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from satsym.arrays import Flags, Ints, ints
@@ -34,5 +36,12 @@ class Numbering:
     def restore(self, dense: Formula, declared: int) -> Formula:
         """The formula under the outer names. Variables that are new follow the declared ones."""
         variables = declared + dense.variables - self.formula.variables
-        new = np.arange(2 * declared + 2, 2 * variables + 2)
-        return dense.renamed(variables, ints(np.concatenate((self.names, new))))
+        return replace(dense, variables=variables, literals=self.outer(dense.literals, declared))
+
+    def outer(self, literals: Ints, declared: int) -> Ints:
+        """As `restore`, for some literals."""
+        names, shift = self.names, 2 * declared + 2 - len(self.names)
+        # Without a shift there are no gaps, and each literal is its own name.
+        if not shift:
+            return literals
+        return ints(np.where(literals < len(names), names.take(literals, mode="clip"), literals + shift))

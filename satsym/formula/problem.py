@@ -8,9 +8,9 @@ import numpy as np
 
 from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.formula.comments import Comments
-from satsym.formula.encode import with_short_parities_as_clauses
 from satsym.formula.formula import Formula
 from satsym.formula.known import Known
+from satsym.formula.parities import with_short_parities_as_clauses
 from satsym.numeric import Scale
 
 _NOTHING_KNOWN, _WHOLE = Known(), Scale()

@@ -18,7 +18,7 @@ from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget
 from satsym.groups.abelian import normal_subgroup
 from satsym.groups.permutation import identity, inverse, involution_of, orbits, without_repeats
-from satsym.linear.constraint import Allowed, Atom, Conjunction, Constraint, Junction, split
+from satsym.linear.constraint import Allowed, Atom, Conjunction, Constraint, disjuncts
 from satsym.linear.group import solve_in
 from satsym.linear.permutations import Permutation, as_matrix, check_permutations
 from satsym.linear.search import Branches, linear_part, solve
@@ -83,18 +83,16 @@ class Group:
         self._space = VectorSpace(normal) if len(normal) else None
 
     def solve_disjuncts(self, constraint: Constraint, branches: Branches) -> Ints | None:
-        """Walk the disjunctive normal form, skipping what extends atoms that have no solution."""
-        stack: list[tuple[list[Atom], list[Junction]]] = [split([constraint])]
-        while stack:
-            atoms, disjunctions = stack.pop()
+        def solved(atoms: list[Atom]) -> Ints | None:
             sets = [np.setdiff1d(identity(self._degree), a.images).tolist() if a.negated else a.images for a in atoms]
-            g = self.solve(Conjunction.of([atom.point for atom in atoms], sets), branches)
-            if g is not None and not disjunctions:
-                return g
-            if g is not None:
+            return self.solve(Conjunction.of([atom.point for atom in atoms], sets), branches)
+
+        def may_hold(atoms: list[Atom]) -> bool:
+            if holds := solved(atoms) is not None:
                 branches.take()
-                stack += [split([*atoms, part, *disjunctions[1:]]) for part in reversed(disjunctions[0].parts)]
-        return None
+            return holds
+
+        return next((g for g in map(solved, disjuncts(constraint, may_hold)) if g is not None), None)
 
     def solve(self, atoms: Conjunction, branches: Branches) -> Ints | None:
         levels = list(self._levels(atoms))

@@ -1,7 +1,7 @@
 """Group constraints in elementary Abelian p-groups, solved by linear algebra.
 
 After Boy de la Tour and Echenim, "Solving Linear Constraints in Elementary Abelian p-Groups of Symmetries".
-This package knows nothing of SAT.
+This package knows nothing of SAT. Start with `group.py`, which has the public entries.
 """
 
 from satsym.linear.constraint import Constraint, atomic

@@ -1,6 +1,6 @@
 """The language of constraints (section 3 of the paper), and their sets of vectors V_O (section 5.1)."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -74,6 +74,17 @@ def split(constraints: Iterable[Constraint]) -> tuple[list[Atom], list[Junction]
         elif isinstance(part, Junction):
             disjunctions.append(part)
     return atoms, disjunctions
+
+
+def disjuncts(constraint: Constraint, may_hold: Callable[[list[Atom]], bool]) -> Iterator[list[Atom]]:
+    """The disjunctive normal form, less the disjuncts that extend atoms which `may_hold` refuses."""
+    stack = [split([constraint])]
+    while stack:
+        atoms, disjunctions = stack.pop()
+        if not disjunctions:
+            yield atoms
+        elif may_hold(atoms):
+            stack += [split([*atoms, part, *disjunctions[1:]]) for part in reversed(disjunctions[0].parts)]
 
 
 def _atoms_in(constraint: Constraint) -> Iterator[Atom]:

@@ -1,10 +1,11 @@
 """The problem GC: find an element of the group that satisfies a constraint."""
 
 from collections.abc import Iterable, Sequence
+from itertools import count
 
 import numpy as np
 
-from satsym.linear.constraint import Allowed, Atom, Conjunction, Constraint, Junction, Vectors, split
+from satsym.linear.constraint import Allowed, Atom, Conjunction, Constraint, Vectors, disjuncts, split
 from satsym.linear.permutations import Permutation, as_matrix, integers
 from satsym.linear.search import Branches, linear_part, solve
 from satsym.linear.space import Orbit, VectorSpace
@@ -37,19 +38,17 @@ def solve_in(space: VectorSpace, allowed: Allowed, named: Conjunction, branches:
 
 
 def _solve_disjuncts(space: VectorSpace, constraint: Constraint, branches: Branches) -> list[int] | None:
-    """Walk the disjunctive normal form, skipping what extends atoms that linear algebra refutes."""
-    stack: list[tuple[list[Atom], list[Junction]]] = [split([constraint])]
-    while True:
-        atoms, disjunctions = stack.pop()
-        vectors = Conjunction.of_atoms(space, atoms).vectors(space)
-        if not disjunctions:
-            if (solution := solve(space, vectors, branches)) is not None:
-                return solution
-        elif linear_part(space, vectors)[0] is not None:
-            stack += [split([*atoms, part, *disjunctions[1:]]) for part in reversed(disjunctions[0].parts)]
-        if not stack:
-            return None
-        branches.take()
+    visits = count()
+
+    def vectors_of(atoms: list[Atom]) -> Vectors:
+        if next(visits):
+            branches.take()
+        return Conjunction.of_atoms(space, atoms).vectors(space)
+
+    for atoms in disjuncts(constraint, lambda atoms: linear_part(space, vectors_of(atoms))[0] is not None):
+        if (solution := solve(space, vectors_of(atoms), branches)) is not None:
+            return solution
+    return None
 
 
 class ElementaryAbelianGroup:

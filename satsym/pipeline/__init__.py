@@ -1,18 +1,20 @@
-"""The order of the stages. `stages.py` holds each of them."""
+"""Preprocessing, from a problem to its pruning clauses.
 
-from typing import BinaryIO
+Start with `preprocess`, below, which is the order of the stages. `stages.py` holds each of them.
+"""
 
 from satsym.errors import InputError
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline.stages import Pruning, Stages
+from satsym.proof.writer import ProofFile
 from satsym.statistics import Stopwatch
 
 __all__ = ["Pruning", "preprocess"]
 
 
-def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None = None) -> Pruning:
+def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: ProofFile | None = None) -> Pruning:
     """Clauses whose addition keeps satisfiability and the optimum, under each assignment of the frozen variables.
 
     The stages' times and yields go to `watch`, and the steps to `proof`.

@@ -8,6 +8,7 @@ from satsym.errors import InputWarning
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
+from satsym.proof.writer import ProofFile
 from satsym.statistics import Stopwatch
 
 
@@ -28,4 +29,4 @@ def preprocess_for_output(
         else:
             weighted = comments.weighted()
             problem = problem.freezing(weighted[weighted <= problem.variables])
-    return preprocess(problem, options, watch, proof)
+    return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof) if proof else None)

@@ -8,17 +8,15 @@ import numpy as np
 from satsym import _native
 from satsym.arrays import Flags, Ints, classes, ints
 from satsym.detect.group import Part, as_part
-from satsym.detect.recover.abstract import Abstraction, in_one_form, recover
-from satsym.detect.recover.effort import Effort
 from satsym.errors import InputError
+from satsym.formula.dense import Dense
 from satsym.formula.formula import ODD, Formula, Sum, to_dimacs
-from satsym.formula.known import Generator
-from satsym.formula.numbering import Numbering
-from satsym.formula.problem import Problem
-from satsym.formula.tags import Tagged, with_weights
+from satsym.formula.known import Generator, Known
 from satsym.groups.permutation import Permutation, identity
 from satsym.options import Options
 from satsym.pipeline.selectors import Selectors
+from satsym.recover.abstract import Abstraction, in_one_form, recover
+from satsym.recover.effort import Effort
 
 _SHOWN_LITERALS = 12
 
@@ -31,23 +29,19 @@ class Verified(NamedTuple):
     """If some hold only for the meanings of encodings, the formula with those in their place."""
 
 
-def verified(problem: Problem, options: Options) -> Verified:
+def verified(known: Known, dense: Dense, options: Options) -> Verified:
     """Raises InputError for a generator that is no symmetry."""
-    tagged = with_weights(problem)
-    numbering = Numbering(tagged.formula)
-    stated, frozen = numbering.formula.normalised(), numbering.flags(tagged.frozen)
-    named: list[tuple[str, Permutation]] = []
-    for generator in problem.known.generators:
+    generators: list[Permutation] = []
+    for generator in known.generators:
         try:
-            named.append((generator.name, _in_dense_numbers(generator, tagged, numbering, frozen)))
+            generators.append(_in_dense_numbers(generator, dense))
         except InputError:
-            if problem.known.must_hold:
+            if known.must_hold:
                 raise
-    generators, visible = [g for _, g in named], numbering.points_up_to(tagged.visible)
-    best, most, doubted = Verified([], None), 0, set(range(len(named)))
+    best, most, doubted = Verified([], None), 0, set(range(len(generators)))
     causes: dict[int, tuple[Permutation, Formula]] = {}
-    for reading, is_gone in _readings(stated, frozen, generators, visible, options):
-        verifier, selectors = _native.Verifier(reading.formula), Selectors(reading.formula, visible, frozen)
+    for reading, is_gone in _readings(dense, generators, options):
+        verifier, selectors = _native.Verifier(reading.formula), Selectors(reading.formula, dense.visible, dense.frozen)
         whole = list(map(selectors.extended, generators))
         # Any permutation of variables that are gone would pass.
         judged = {i for i, g in enumerate(generators) if not is_gone[g.support].any()}
@@ -57,17 +51,16 @@ def verified(problem: Problem, options: Options) -> Verified:
             causes |= {i: (whole[i], reading.formula) for i in judged}
         if not (doubted := doubted - accepted):
             break
-    if doubted and problem.known.must_hold:
-        name, _ = named[first := min(doubted)]
-        cause = _soft_clause_it_breaks(problem.known.generators[first], tagged)
-        raise InputError(f"{name} is no symmetry: {cause or _what_breaks(*causes[first], numbering.names)}")
+    if doubted and known.must_hold:
+        generator = known.generators[first := min(doubted)]
+        cause = _soft_clause_it_breaks(generator, dense) or _what_breaks(*causes[first], dense.numbering.names)
+        raise InputError(f"{generator.name} is no symmetry: {cause}")
     return best
 
 
-def _readings(
-    stated: Formula, frozen: Flags, generators: list[Permutation], visible: int, options: Options
-) -> Iterator[tuple[Abstraction, Flags]]:
+def _readings(dense: Dense, generators: list[Permutation], options: Options) -> Iterator[tuple[Abstraction, Flags]]:
     """The formulas whose symmetry a generator may be, each with the literals that it has lost on the way."""
+    stated, frozen, visible = dense.formula, dense.frozen, dense.visible
     none = np.zeros(stated.points, np.bool_)
     yield Abstraction(in_one_form(stated), [], False), none
     if "cardinality" not in options.rules:
@@ -106,10 +99,10 @@ def with_known(
     return [as_part(identity(formula.points), [generators[i] for i in members]) for members in classes(labels)]
 
 
-def _in_dense_numbers(generator: Generator, tagged: Tagged, numbering: Numbering, frozen: Flags) -> Permutation:
-    name, support, images = generator
-    if len(support) and support.max() >> 1 > tagged.visible:
-        raise InputError(f"{name} moves variable {support.max() >> 1}, but the formula has {tagged.visible}")
+def _in_dense_numbers(generator: Generator, dense: Dense) -> Permutation:
+    (name, support, images), numbering, frozen = generator, dense.numbering, dense.frozen
+    if len(support) and support.max() >> 1 > dense.declared:
+        raise InputError(f"{name} moves variable {support.max() >> 1}, but the formula has {dense.declared}")
     occurs, image_occurs = np.isin(support, numbering.names), np.isin(images, numbering.names)
     if (lost := occurs & ~image_occurs).any():
         x, y = to_dimacs(support[lost])[0], to_dimacs(images[lost])[0]
@@ -120,11 +113,11 @@ def _in_dense_numbers(generator: Generator, tagged: Tagged, numbering: Numbering
     return g
 
 
-def _soft_clause_it_breaks(generator: Generator, tagged: Tagged) -> str | None:
+def _soft_clause_it_breaks(generator: Generator, dense: Dense) -> str | None:
     image = dict(zip(generator.support.tolist(), generator.images.tolist(), strict=True))
-    for clause, weight in tagged.weights.items():
-        if tagged.weights.get(frozenset(image.get(x, x) for x in clause)) != weight:
-            soft = _in_words(Sum(sorted(clause), [1] * len(clause), 1), None)
+    for clause, weight in dense.weights.items():
+        if dense.weights.get(frozenset(image.get(x, x) for x in clause)) != weight:
+            soft = _in_words(Sum(list(range(len(clause))), [1] * len(clause), 1), ints(list(clause)))
             return f"it maps {soft}, which is soft, to none of the same weight"
     return None
 
@@ -145,10 +138,8 @@ def _what_breaks(g: Permutation, formula: Formula, names: Ints) -> str:
     return f"it maps {_in_words(before, names)} to {_in_words(after, names)}, which the formula does not have"
 
 
-def _in_words(constraint: Sum, names: Ints | None) -> str:
-    literals, weights, bound = constraint
-    signed = to_dimacs(ints(literals) if names is None else names[literals]).tolist()
-    terms = [f"{weight}*{x}" if weight != 1 else str(x) for x, weight in zip(signed, weights, strict=True)]
-    terms = terms[::2] if bound == ODD else terms
-    listed = " ".join(terms[:_SHOWN_LITERALS] + ["..."] * (len(terms) > _SHOWN_LITERALS))
-    return f"{ {1: 'the clause', ODD: 'the XOR of'}.get(bound, f'at least {bound} of') } {{{listed}}}"
+def _in_words(constraint: Sum, names: Ints) -> str:
+    # Only an error needs this module, and start-up time counts.
+    from satsym.constraints import Constraint, in_words
+
+    return in_words(Constraint.of(constraint, to_dimacs(names), ""), _SHOWN_LITERALS)

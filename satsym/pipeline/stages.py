@@ -2,32 +2,30 @@
 
 from dataclasses import dataclass, field
 from random import Random
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import detect
-from satsym.detect.recover.abstract import recover
-from satsym.detect.recover.block import Block
-from satsym.detect.recover.effort import Effort
-from satsym.detect.recover.pool import Choice
 from satsym.detect.twins import find_twins
+from satsym.formula.dense import Dense
 from satsym.formula.formula import Formula
-from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
-from satsym.formula.tags import with_weights
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Options
 from satsym.pipeline.journal import Journal
 from satsym.pipeline.known import Verified, verified, with_known
 from satsym.pipeline.parts import arrange, major
+from satsym.proof.rewriting import certify, is_short
+from satsym.proof.writer import Proof, ProofFile
 from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
-from satsym.prune.proof import Proof, ProofFile
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
-from satsym.prune.rewriting import certify, is_short
+from satsym.recover.abstract import recover
+from satsym.recover.effort import Effort
+from satsym.recover.pool import Choice
 from satsym.statistics import Stopwatch
 
 _ALL_ROUNDS = 2
@@ -52,16 +50,15 @@ class Symmetry(NamedTuple):
 
 
 class Stages:
-    def __init__(self, problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None) -> None:
+    def __init__(self, problem: Problem, options: Options, watch: Stopwatch, proof: ProofFile | None) -> None:
         self._effort, self._rules = options.effort, options.rules
         with watch.stage("simplify"):
-            tagged = with_weights(problem)
-            self._numbering = numbering = Numbering(tagged.formula)
-            self._declared, self._visible = tagged.visible, numbering.points_up_to(tagged.visible)
-            residual = Residual(numbering.formula.normalised(), numbering.flags(tagged.frozen))
-            self._known = verified(problem, options) if problem.known.generators else Verified([], None)
-        writer = Proof(ProofFile(proof, options.binary_proof), numbering.names, self._declared) if proof else None
-        ledger = Ledger(numbering.formula.variables, self._visible, writer)
+            dense = Dense(problem)
+            self._numbering, self._declared, self._visible = dense.numbering, dense.declared, dense.visible
+            residual = Residual(dense.formula, dense.frozen)
+            self._known = verified(problem.known, dense, options) if problem.known.generators else Verified([], None)
+        writer = Proof(proof, dense.numbering, dense.declared) if proof else None
+        ledger = Ledger(dense.formula.variables, self._visible, writer)
         self._has_proof = proof is not None
         if proof:
             # That recovery served to check the user's generators. A proof needs a certified one.
@@ -160,14 +157,15 @@ class Stages:
 
     def _recover_with_proof(self, effort: Effort) -> Formula:
         """As much of recovery as a short proof is found for."""
-        stated, frozen, found = self._residual.formula, self._residual.frozen, list[Block]()
+        stated, frozen, too_large = self._residual.formula, self._residual.frozen, 0
 
         def only_short(choice: Choice) -> Choice:
-            found.extend(choice.blocks)
-            return choice.only(is_short)
+            nonlocal too_large
+            short = choice.only(is_short)
+            too_large = len(choice.blocks) - len(short.blocks)
+            return short
 
         abstract, blocks, differs = recover(stated, frozen, effort, self._visible, narrow=only_short)
-        too_large = sum(not is_short(block) for block in found)
         if differs and (rewriting := certify(self._numbering.formula, self._units, abstract, frozen, self._effort)):
             self._pruner.ledger.rewrite(rewriting.lines)
             self._journal.recovered(len(blocks), too_large)

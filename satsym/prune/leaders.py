@@ -14,13 +14,13 @@ import numpy as np
 from satsym.arrays import Flags
 from satsym.budget import Budget
 from satsym.groups.structure import ArrangedPart
+from satsym.proof.step import Step
 from satsym.prune.order import structured_order
 from satsym.prune.residual import Residual
-from satsym.prune.step import Step
 
 if TYPE_CHECKING:
-    from satsym.prune.exact import ExactMinimality
-    from satsym.prune.minimality import Minimality
+    from satsym.mmc.exact import ExactMinimality
+    from satsym.mmc.minimality import Minimality
 
 _MINOR = 0.05
 
@@ -50,7 +50,7 @@ class Leaders:
 
     def exact_minimality(self, budget: Budget) -> "ExactMinimality | None":
         """The MMC test for the whole group under this order, unless that is too large."""
-        from satsym.prune.exact import ExactMinimality, OrderedGroup
+        from satsym.mmc.exact import ExactMinimality, OrderedGroup
 
         return ExactMinimality.of(OrderedGroup(self.generators, self.order, self.generators[:0]), budget, verify=False)
 
@@ -58,6 +58,6 @@ class Leaders:
         """The MMC test for some elementary Abelian subgroups."""
         # The linear engine is a tenth of the start-up time, and many formulas never need it.
         from satsym.groups.abelian import two_subgroups
-        from satsym.prune.minimality import Minimality
+        from satsym.mmc.minimality import Minimality
 
         return Minimality(two_subgroups(self.structure, random, budget.share(0.3)), self.order, budget)

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 
 from satsym import _native
-from satsym.formula.encode import spelled_out
+from satsym.encode.cnf import spelled_out
 from satsym.formula.formula import Formula
-from satsym.prune.lines import Lines
-from satsym.prune.proof import Proof
-from satsym.prune.step import Step, clauses_of, units
+from satsym.proof.lines import Lines
+from satsym.proof.step import Step, clauses_of, units
+from satsym.proof.writer import Proof
 
 
 class Ledger:

@@ -45,9 +45,9 @@ from typing import NamedTuple
 from satsym.arrays import Ints
 from satsym.budget import Budget
 from satsym.groups.symmetric import SymmetricGroup
-from satsym.options import RULES, Phase
+from satsym.options import RULES, Phase, module_of
+from satsym.proof.step import Step
 from satsym.prune.residual import Residual
-from satsym.prune.step import Step
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,6 @@ class Rows(NamedTuple):
 
 def rules_of(phase: Phase, running: Iterable[str]) -> list[str]:
     return [name for name, rule in RULES.items() if phase in rule.phases and name in running]
-
-
-def module_of(rule: str) -> str:
-    return f"satsym.prune.rules.{rule.replace('-', '_')}"
 
 
 @cache

@@ -12,12 +12,12 @@ from satsym.detect.flips import Flips
 from satsym.formula.formula import Formula
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Phase
+from satsym.proof.step import Step, clauses_of
 from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
 from satsym.prune.orbit import candidate_orbits
 from satsym.prune.protocol import Context, Offer, Rows, offers, rules_of
 from satsym.prune.residual import Residual
-from satsym.prune.step import Step, clauses_of
 
 _LEAST_GAIN = 4
 """Fixing a literal ends the symmetries that move it. If lex-leader clauses or sorting could use those instead, fixing
@@ -35,6 +35,7 @@ class Pruner:
         self._is_sparing = "lex" in rules
         self._ticks_to_sort = budget_for(0, effort).left
         """For all rounds together, and whatever the formula's size: a tick here is up to two bytes of proof."""
+        self._orders: tuple[Residual | None, dict[int, Leaders]] = None, {}
 
     def runs(self, *phases: Phase) -> bool:
         """Whether any rule of these phases is switched on."""
@@ -64,13 +65,13 @@ class Pruner:
     def fix_part(self, part: ArrangedPart, budget: Budget) -> None:
         """Fix rows, or failing that single orbits. The rows' units leave too little of the group for the orbits."""
         if self.runs("sorting"):
-            self._is_sparing = any(self._ask("sorting", Leaders(part, self.residual), Budget(self._ticks_to_sort)))
+            self._is_sparing = any(self._ask("sorting", self._to_sort(part), Budget(self._ticks_to_sort)))
         if not self._fix_rows(part, budget):
             self._fix_orbits(part, budget)
 
     def sort_rows(self, part: ArrangedPart) -> bool:
         """Sort what can be sorted, and freeze the keys. Returns whether there were any."""
-        leaders, budget = Leaders(part, self.residual), Budget(self._ticks_to_sort)
+        leaders, budget = self._to_sort(part), Budget(self._ticks_to_sort)
         steps = [step for offer in self._ask("sorting", leaders, budget) for step in self._record(offer.steps)]
         self._ticks_to_sort = budget.left
         if steps:
@@ -88,6 +89,15 @@ class Pruner:
         for offer in self._ask("leaders", leaders, budget):
             leaders.steps += self._record(offer.steps)
         return leaders
+
+    def _to_sort(self, part: ArrangedPart) -> Leaders:
+        """Fixing asks whether a part can be sorted, before sorting does. Its order holds while the formula stays."""
+        if self._orders[0] is not self.residual:
+            self._orders = self.residual, {}
+        # An entry keeps its structure alive, so no other can take its id.
+        if (key := id(part.structure)) not in self._orders[1]:
+            self._orders[1][key] = Leaders(part, self.residual)
+        return self._orders[1][key]
 
     def _fix_rows(self, part: ArrangedPart, budget: Budget) -> bool:
         def best(rows: Rows) -> Offer | None:

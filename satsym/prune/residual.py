@@ -11,7 +11,7 @@ from satsym.arrays import Flags, Ints, ints
 from satsym.formula.formula import Formula
 from satsym.formula.probe import Probe
 from satsym.groups.permutation import identity, without_repeats
-from satsym.prune.step import Step, Witness, units
+from satsym.proof.step import Step, Witness, units
 
 _SUM_OVER_CLAUSE = 1000
 

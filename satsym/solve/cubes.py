@@ -9,18 +9,18 @@ from random import Random
 import numpy as np
 
 from satsym.arrays import Flags, Ints, ints
+from satsym.backends.one_call import assignment
+from satsym.backends.session import Session
 from satsym.budget import Budget, budget_for
+from satsym.encode.cnf import as_cnf
 from satsym.errors import UsageError
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.problem import Problem
-from satsym.formula.write import as_cnf
+from satsym.mmc.minimality import Test, false_clause
 from satsym.pipeline import Pruning
-from satsym.prune.minimality import Test, false_clause
+from satsym.processes.cluster import on_cluster, stoppably
+from satsym.processes.race import shared_out
 from satsym.prune.residual import Residual
-from satsym.solve.backend import assignment
-from satsym.solve.cluster import on_cluster, stoppably
-from satsym.solve.race import shared_out
-from satsym.solve.session import Session
 from satsym.statistics import Stopwatch, counted
 
 Cube = list[int]

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from satsym.proof.step import Step, units
 from satsym.prune.orbit import Orbit
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.rules.cut import cuts_as_lemmas
-from satsym.prune.step import Step, units
 
 
 def orbit(context: Context, given: Orbit) -> Iterator[Offer]:

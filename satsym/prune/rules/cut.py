@@ -10,11 +10,11 @@ import numpy as np
 from satsym.arrays import Ints, ints
 from satsym.groups.permutation import Permutation, moved_in_order
 from satsym.groups.stabiliser import Transversal
+from satsym.proof.step import Step, Witness, units
 from satsym.prune.leaders import Leaders
 from satsym.prune.orbit import Orbit
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.rules.negation import fix_base
-from satsym.prune.step import Step, Witness, units
 
 
 def orbit(context: Context, given: Orbit) -> Iterator[Offer]:

@@ -9,9 +9,9 @@ from satsym import _native
 from satsym.arrays import Ints, ints, offsets
 from satsym.detect.flips import Flips
 from satsym.formula.formula import Formula
-from satsym.prune.lines import Lines
+from satsym.proof.lines import Lines
+from satsym.proof.step import Step, units
 from satsym.prune.protocol import Context, Offer
-from satsym.prune.step import Step, units
 
 _CHECKS = 3
 _BATCH = 1 << 16

@@ -11,9 +11,9 @@ import numpy as np
 
 from satsym.arrays import Ints, ints
 from satsym.groups.permutation import moved_in_order, orbits
+from satsym.proof.step import Step, units
 from satsym.prune.leaders import Leaders
 from satsym.prune.protocol import Context, Offer
-from satsym.prune.step import Step, units
 
 LONGEST_CHAIN = 50
 """Later pairs are left out. They matter only to the few assignments that agree with their image so far."""

@@ -19,13 +19,13 @@ from satsym import _native
 from satsym.arrays import Ints
 from satsym.budget import Budget
 from satsym.formula.probe import Probe
+from satsym.proof.step import Step, clauses_of
 from satsym.prune.leaders import Leaders
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.rules.lex import chains
-from satsym.prune.step import Step, clauses_of
 
 if TYPE_CHECKING:
-    from satsym.prune.minimality import Test
+    from satsym.mmc.minimality import Test
 
 _SHARE = 0.15
 _TICKS_PER_GENERATOR = 3e6

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from satsym.arrays import Ints
 from satsym.groups.permutation import Permutation
 from satsym.groups.stabiliser import Transversal
+from satsym.proof.step import Step, Witness, units
 from satsym.prune.orbit import Orbit
 from satsym.prune.protocol import Context, Offer
-from satsym.prune.step import Step, Witness, units
 
 
 def orbit(context: Context, given: Orbit) -> Iterator[Offer]:

@@ -14,11 +14,11 @@ import numpy as np
 from satsym.arrays import Ints, ints
 from satsym.budget import price
 from satsym.groups.permutation import Permutation, images
+from satsym.proof.step import Step, Witness, units
 from satsym.prune.protocol import Context, Offer, Rows
 from satsym.prune.rules.at_most_one import can_be_at_most_one
 from satsym.prune.rules.clique import large_clique
 from satsym.prune.rules.cut import cuts
-from satsym.prune.step import Step, Witness, units
 
 _LARGEST_CAPACITY = 8
 _MISSES = 12

@@ -15,12 +15,12 @@ import numpy as np
 from satsym.arrays import Ints, ints
 from satsym.groups.permutation import Permutation, moved, moving
 from satsym.groups.symmetric import SymmetricGroup
-from satsym.prune.insertion import insertion_sort, price_of_sorting
+from satsym.proof.insertion import insertion_sort, price_of_sorting
+from satsym.proof.lines import Lines
+from satsym.proof.step import Step
 from satsym.prune.leaders import Leaders
-from satsym.prune.lines import Lines
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.rules.lex import LONGEST_CHAIN, at_most
-from satsym.prune.step import Step
 
 _FEWEST_ROWS, _SHORTEST_KEY = 3, 2
 """With fewer rows or columns, cuts do as well, and use up less symmetry."""

@@ -1,0 +1,1 @@
+"""Finding a model of least cost, for soft clauses and objectives. Start with `maxsat.py`."""

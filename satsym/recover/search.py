@@ -1,0 +1,105 @@
+"""The search for blocks: one guess after another at which variables are auxiliary."""
+
+from functools import cached_property
+
+import numpy as np
+
+from satsym.arrays import Flags, Ints
+from satsym.budget import Budget
+from satsym.formula.formula import Formula
+from satsym.recover import guesses
+from satsym.recover.block import PATIENT, Checker
+from satsym.recover.census import Census
+from satsym.recover.counters import find_counters
+from satsym.recover.guesses import RANKINGS, Guess, Ranking
+from satsym.recover.integers import Integers
+from satsym.recover.pool import Pool
+from satsym.recover.sieve import SHARE, Sieve
+
+_TICKS_PER_PARSED_CLAUSE = 20_000
+"""A parse is nearly always right, so its check is paid for in advance."""
+
+
+def find_blocks(formula: Formula, protected: Flags, integers: Integers, budget: Budget, reward: float) -> Pool:
+    """Blocks of a normalised formula. No protected variable is taken for an auxiliary one. See `Sieve` for `reward`."""
+    allowed = formula.used & ~protected[0::2] & ~formula.select(formula.bounds != 1).used
+    checker, pool = Checker(formula, allowed, integers), Pool(allowed)
+    _Search(formula, checker, pool, Sieve(checker, pool, budget, reward)).run()
+    return pool
+
+
+class _Search:
+    def __init__(self, formula: Formula, checker: Checker, pool: Pool, sieve: Sieve) -> None:
+        self.formula, self.pool, self.sieve = formula, pool, sieve
+        self.blocks, self.allowed = checker.blocks, checker.allowed
+        self.is_done = False
+
+    def run(self) -> None:
+        if self.takes_turn():
+            self.parse()
+        # Frozen variables and those of stated sums may be all the inputs that there are.
+        if self.takes_turn() and (self.formula.used & ~self.pool.open).any():
+            self.attempt(Guess(self.pool.open))
+        for ranking in RANKINGS:
+            if not self.pool.is_promising and self.takes_turn():
+                self.sweep(ranking)
+        # The trial may have been too short for the guess that suits the formula best.
+        for ranking in RANKINGS:
+            if self.pool.is_promising and self.takes_turn():
+                self.sweep(ranking)
+        while self.takes_turn(1 - SHARE) and self.sieve.retry():
+            self.follow_up()
+
+    def takes_turn(self, share: float = SHARE) -> bool:
+        self.sieve.take_turn(share)
+        return self.goes_on()
+
+    def goes_on(self) -> bool:
+        return not self.is_done and bool(self.sieve.budget) and bool(self.pool.open.any())
+
+    def parse(self) -> None:
+        """Try the encodings that are known by their shape. They are found quickly, in any order of the clauses."""
+        census = Census.of(self.formula, self.pool.open.repeat(2))
+        for counter in list(find_counters(census, self.sieve.budget.share(0.5))):
+            paid = Budget(_TICKS_PER_PARSED_CLAUSE * len(counter.clauses))
+            self.sieve.check(counter.auxiliaries, PATIENT, paid, counter.encoding)
+        self.follow_up()
+        for guess in guesses.at_most_ones(census):
+            self.attempt(guess)
+        self.follow_up()
+
+    def sweep(self, ranking: Ranking) -> None:
+        rank = ranking(self.formula, self.blocks, self.pool.open, self.sieve.budget)
+        for guess in () if rank is None else guesses.levels(rank, self.pool.open):
+            if not self.goes_on():
+                return
+            self.attempt(guess)
+            self.follow_up()
+
+    def follow_up(self) -> None:
+        """An input occurs in several blocks, so those that were found tell where others end."""
+        while self.sieve.has_news and self.goes_on():
+            self.sieve.has_news, choice = False, self.pool.choose()
+            if self.pool.open.sum() < self.allowed.sum():
+                self.attempt(Guess(self.pool.open, 2))
+            # What passed for a whole count may be a part of a larger encoding, so these guesses ignore it.
+            for guess in guesses.families(choice.encodings, self.allowed):
+                self.attempt(guess, self.allowed)
+            for guess in guesses.beside(self.formula, choice.blocks, 2 * self.pool.is_promising):
+                self.attempt(guess)
+            for guess in guesses.look_alikes(self.kinds, choice.encodings) if choice.encodings else ():
+                self.attempt(guess)
+            self.is_done = not self.sieve.has_news and choice.explains(self.pool.open)
+
+    def attempt(self, guess: Guess, among: Flags | None = None) -> None:
+        """Try the guess, and then the guess that the gates on its inputs are inputs too."""
+        among = self.pool.open if among is None else among
+        if not self.goes_on():
+            return
+        self.sieve.sift(auxiliary := guess.auxiliary & among, guess.votes, guess.encoding)
+        if self.goes_on() and auxiliary.any() and (gates := self.blocks.gates(auxiliary).view(np.bool_)).any():
+            self.sieve.sift(auxiliary & ~gates & among, guess.votes, guess.encoding)
+
+    @cached_property
+    def kinds(self) -> Ints:
+        return guesses.kinds_of(self.formula)

@@ -1,0 +1,49 @@
+"""The result of a run.
+
+Pickles of it must keep loading: a field may be added, with a default, but none may be renamed or taken away.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from satsym.arrays import Flags
+from satsym.statistics import Statistics
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The result of `satsym.run`. It can be pickled."""
+
+    satisfiable: bool | None
+    """None if a limit on time was reached."""
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+    solver: str | None = None
+    """The solver that answered; None if preprocessing did."""
+    pruned: bool = False
+    """Whether the answer came with the help of pruning clauses."""
+    cost: Any = None
+    """For a weighted formula, the model's cost, which is the least. For OPB, the best value of the objective."""
+    values: Flags | None = field(default=None, repr=False, compare=False)
+    """The model as a numpy array: the truth values of the variables 1, 2, ..."""
+    reason: str | None = field(default=None, repr=False, compare=False)
+    """If there is no answer, which limit was reached, in words for people."""
+    best: "Answer | None" = field(default=None, repr=False, compare=False)
+    """If there is no answer for a weighted formula, the best model that was found, with its cost."""
+    _for_opb: bool = field(default=False, repr=False, compare=False)
+    """The command line prints such a model in another way, and only the worker has seen the input."""
+
+    def __bool__(self) -> bool:
+        """As the result of PySAT's `solve`: true only if there is a model."""
+        return bool(self.satisfiable)
+
+    @cached_property
+    def model(self) -> list[int] | None:
+        """One literal for each of the input's variables."""
+        if self.values is None:
+            return None
+        variables = np.arange(1, len(self.values) + 1)
+        model: list[int] = np.where(self.values, variables, -variables).tolist()
+        return model

@@ -1,0 +1,77 @@
+"""The caller's side of a run. It waits for the main job, and keeps what must outlive that."""
+
+import math
+import socket
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from typing import Any
+
+from satsym.errors import LimitError, SolverError
+from satsym.formats.files import Path, atomic_output
+from satsym.numeric import seconds_of
+from satsym.processes.race import Copy, race
+from satsym.processes.worker import Send
+from satsym.proof.relay import ProofRelay
+from satsym.proof.writer import ProofFile
+from satsym.solve.answer import Answer
+from satsym.solve.run import Improvement, Run
+from satsym.solve.task import Task
+from satsym.statistics import Statistics
+
+
+def solve(
+    task: Task, time_limit: float | None = None, proof_path: Path | None = None, listen: Send = lambda _: None
+) -> Answer:
+    """`listen` gets the name of each stage, the preprocessing's `Statistics`, an `Answer` for each better model of a
+    weighted formula, and None while nothing happens.
+    """
+    seconds, so_far = seconds_of(time_limit), _SoFar(listen)
+    with suppress(_NoRefutationError), ExitStack() as files:
+        proof, copy = (None, None) if proof_path is None else _open_proof(task, proof_path, seconds, files)
+        try:
+            answer = so_far.concluded(race([Run(task, proof)], seconds, so_far.hear, copy))
+        except LimitError as error:
+            answer = replace(so_far.answer, reason=str(error))
+        if answer.satisfiable is not False:
+            raise _NoRefutationError
+    return answer
+
+
+class _SoFar:
+    """The answer to give if the job is stopped now."""
+
+    def __init__(self, listen: Send) -> None:
+        self.answer = Answer(None, reason="time limit reached")
+        self._listen, self._least = listen, math.inf
+
+    def hear(self, news: Any) -> None:
+        if isinstance(news, Statistics):
+            self.answer = replace(self.answer, statistics=news)
+        if not isinstance(news, Improvement):
+            self._listen(news)
+        # In a portfolio, each member knows only its own best.
+        elif news.cost < self._least:
+            self.answer, self._least = replace(self.answer, best=news.answer), news.cost
+            self._listen(news.answer)
+
+    def concluded(self, result: Answer | None) -> Answer:
+        """From the job's result, or None at the time limit."""
+        if result is None:
+            return self.answer
+        if result.satisfiable is False and (best := self.answer.best):
+            raise SolverError(f"{result.solver or 'preprocessing'} found no model, but {best.solver} found one")
+        return result
+
+
+class _NoRefutationError(Exception):
+    """Unwinds `atomic_output`, so that a proof that refutes nothing is not kept."""
+
+
+def _open_proof(task: Task, path: Path, seconds: float, files: ExitStack) -> tuple[ProofFile, Copy]:
+    """What the job writes to, and how that gets from there into the file."""
+    target = files.enter_context(atomic_output(path, time.monotonic() + seconds))
+    near, far = map(files.enter_context, socket.socketpair())
+    stream = files.enter_context(open(far.fileno(), "wb", 1 << 16, closefd=False))  # noqa: SIM115
+    is_binary = task.options.binary_proof
+    return ProofFile(stream, is_binary), (near, ProofRelay(target, is_binary=is_binary))
