@@ -65,7 +65,7 @@ class Pruned:
         else:
             formula = WCNF()
             formula.hard, formula.soft = clauses, list(soft.clauses.lists())
-            formula.wght = list(map(soft.scale.restored, soft.weights))
+            formula.wght = list(soft.given or soft.weights)
             formula.topw = soft.scale.restored(sum(map(abs, soft.weights)) + soft.scale.factor)
         formula.nv, formula.comments = self.nv, comments_for_output(self._problem).lines()
         return formula

@@ -19,7 +19,7 @@ _FLOAT_DIGITS = 2**53
 
 
 def exact(value: Any) -> int | Fraction | None:
-    """The value of a finite real number of any type, or None. A float stands for the decimal that it prints as.
+    """The value of a finite real number of any type, or None. A float that is not whole is read as it prints.
 
     >>> exact(0.1), exact(2.0), exact("1"), exact(float("nan"))
     (Fraction(1, 10), 2, None, None)

@@ -1,7 +1,8 @@
 """Race satsym, satsuma and BreakID in front of the same Kissat, and print the tables of docs/benchmarks.md.
 
-    python scripts/race.py DIR... -o OUT [--shuffle SEED] [--ablation] [--textbook DIR]
+    python scripts/race.py [DIR...] [--generated] [--models] -o OUT [--shuffle SEED] [--ablation] [--textbook DIR]
 
+With --generated or --models, those problems are first written into OUT, and raced with the files of each DIR.
 A file counts as industrial if a directory on its path starts with "ind_", and as generated if one is called
 "generated". The peers come from PATH. A run that was stopped resumes.
 """
@@ -110,6 +111,7 @@ def print_overheads(rows: list[Row]) -> None:
 
 def print_against_textbook(rows: list[Row]) -> None:
     ours, theirs = ({row.file: row for row in rows if row.pipeline == name} for name in ("satsym", TEXTBOOK))
+    ours = {file: row for file, row in ours.items() if file in theirs}
     solved = [f for f in ours if ours[f].solved and theirs[f].solved]
     mine, textbook = (statistics.median(own[f].total_seconds for f in solved) for own in (ours, theirs))
     print(
@@ -138,9 +140,29 @@ def ablations() -> list[Pipeline]:
     return [*without, Pipeline("strategy linear", Tool("linear"), KISSAT)]
 
 
+def write_problems(arguments: argparse.Namespace) -> None:
+    """Write those that are asked for, and add their folders to the arguments."""
+    if arguments.generated:
+        from problems import families
+
+        families.write(folder := arguments.output / "problems/generated")
+        arguments.paths.append(folder.parent)
+    if arguments.models:
+        try:
+            from problems import encoded
+        except ImportError as error:
+            raise SystemExit(f"missing: {error}") from None
+
+        encoded.write(folder := arguments.output / "models")
+        arguments.paths.append(folder / "plain")
+        arguments.textbook = folder / "textbook"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("paths", nargs="+", type=Path, metavar="DIR")
+    parser.add_argument("paths", nargs="*", type=Path, metavar="DIR")
+    parser.add_argument("--generated", action="store_true", help="the 40 shuffled formulas of problems/families.py")
+    parser.add_argument("--models", action="store_true", help="the 92 everyday models, and their textbook versions")
     parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--jobs", type=int, default=1)
@@ -154,8 +176,11 @@ def main() -> int:
         "--textbook", type=Path, metavar="DIR", help="the same files with symmetry-breaking constraints, for Kissat"
     )
     arguments = parser.parse_args()
+    if not (arguments.paths or arguments.generated or arguments.models):
+        parser.error("name a DIR, or give --generated or --models")
     if not available([KISSAT]):
         return 1
+    write_problems(arguments)
     pipelines = [Pipeline("satsym", Tool("auto"), KISSAT)]
     if arguments.ablation:
         pipelines += ablations()

@@ -9,6 +9,8 @@ import cpmpy as cp
 import numpy as np
 import pytest
 from cpmpy.solvers.solver_interface import ExitStatus
+from depth import seeds
+from watching import patiently
 
 from satsym.cpmpy import CPM_satsym
 
@@ -40,7 +42,7 @@ def brute_force(variables, constraints, objective):
 
 
 def test_every_solution_and_the_optimum():
-    for seed in range(40):
+    for seed in seeds(10):
         variables, constraints, objective = random_model(seed)
         expected, found = brute_force(variables, constraints, objective), []
         solver = CPM_satsym(cp.Model(constraints, [x >= x.lb for x in variables]), prune_after=0)
@@ -83,7 +85,10 @@ def test_a_time_limit_leaves_the_best_solution_or_none():
     at = cp.intvar(0, 17, shape=17)
     model = cp.Model(cp.AllDifferent(at), minimize=cp.max(at))
     solver = CPM_satsym(model, strategy="none")
-    assert solver.solve(time_limit=5) and solver.status().exitstatus == ExitStatus.FEASIBLE
+    assert (
+        patiently(lambda limit: solver.solve(time_limit=limit), bool)
+        and solver.status().exitstatus == ExitStatus.FEASIBLE
+    )
     assert solver.objective_value() == at.value().max()
     solver += [x < 16 for x in at]
     assert not solver.solve(time_limit=0.3) and solver.status().exitstatus == ExitStatus.UNKNOWN

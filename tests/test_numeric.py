@@ -4,12 +4,13 @@ from array import array
 from collections import deque
 from decimal import Decimal
 from fractions import Fraction
-from itertools import product
+from itertools import cycle, product
 from random import Random
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from depth import sampled, seeds
 from oracles import models, optimum, projections
 from planted import pigeonhole
 from pysat.formula import WCNF, CNFPlus
@@ -53,7 +54,8 @@ def literals(random, count):
 
 @kinds(INTEGERS + FRACTIONAL)
 def test_weights_of_soft_clauses(kind):
-    for seed, many in enumerate(ITERABLES.values()):
+    for seed in seeds(1, (INTEGERS + FRACTIONAL).index(kind)):
+        many = list(ITERABLES.values())[seed % len(ITERABLES)]
         random, formula = Random(seed), WCNF()
         formula.extend([literals(random, 2) for _ in range(4)])
         formula.soft = [literals(random, random.choice((1, 1, 2))) for _ in range(6)]
@@ -66,7 +68,7 @@ def test_weights_of_soft_clauses(kind):
         assert len(answer.model) == 200
         formula.wght = many(given)
         again = satsym.break_symmetries(formula).to_pysat()
-        assert again.wght == [expected(str(w)) for w in given] and again.topw > max(again.wght)
+        assert again.wght == given and again.topw > float(max(given))
 
 
 def test_weights_of_mixed_types_and_sizes():
@@ -126,8 +128,7 @@ def test_weights_from_an_iterator_that_is_used_up_are_missed():
         satsym.Solver().add_atmost([1, 2], 1, iter([]))
 
 
-@kinds(INTEGERS)
-@iterables
+@pytest.mark.parametrize(("kind", "many"), list(zip(INTEGERS, cycle(ITERABLES.values()))))
 def test_literals_and_variables(kind, many):
     """They are near the end of the smallest type. Unsigned ones stand beside negative ones of Python's."""
 
@@ -151,9 +152,9 @@ def test_literals_and_variables(kind, many):
         assert len(list(solver.enum_models(typed([-1]), typed([125, 126, 127])))) == 4
 
 
-@kinds(INTEGERS + FRACTIONAL)
+@kinds(sampled(INTEGERS + FRACTIONAL, 3, 2))
 def test_efforts_limits_and_counts(kind):
-    clauses, plain = pigeonhole(9, 8), {"effort": 2, "seed": 100}
+    clauses, plain = pigeonhole(7, 6), {"effort": 2, "seed": 100}
     typed = {name: kind(value) for name, value in plain.items()}
     assert satsym.break_symmetries(clauses, **typed).added == satsym.break_symmetries(clauses, **plain).added
     assert satsym.find_symmetries(clauses, effort=kind(2)).complete

@@ -13,14 +13,17 @@ import satsym
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
-    {"_native", "arrays", "budget", "compression", "errors", "files", "interrupts", "numeric", "options", "stack"},
-    {"linear"},
+    {"_native", "arrays", "budget", "errors", "numeric", "options"},
+    {"linear", "processes"},
     {"formula"},
-    {"groups", "statistics"},
-    {"detect"},
-    {"prune"},
-    {"constraints", "pipeline", "symmetries"},
-    {"solve"},
+    {"encode", "groups", "statistics"},
+    {"formats", "detect", "mmc"},
+    {"recover"},
+    {"proof", "constraints"},
+    {"prune", "symmetries", "backends"},
+    {"pipeline", "optimise"},
+    {"solve", "dropin"},
+    {"orbits"},
     {"api", "cpmpy", "solvers"},
     {"experiments"},
     {"cli"},
@@ -33,8 +36,21 @@ def test_imports_point_one_way():
         home = path.relative_to(ROOT / "satsym").parts[0].removesuffix(".py")
         modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
         imported = {module.split(".")[1] for module in modules if module.startswith("satsym.")}
-        assert home.startswith("__") or all(layer[name] <= layer[home] for name in imported), path
+        beside = {name for name in imported - {home} if layer[name] >= layer.get(home, len(LAYERS))}
+        assert not beside or layer[home] == 0 == max(map(layer.get, beside)), (path, beside)
         assert home != "linear" or imported <= {"linear"}
+
+
+def test_each_folder_says_where_to_start_and_the_kernels_and_tests_mirror_them():
+    def folders(home):
+        return {path.parent.name for path in home.glob("*/*") if path.suffix in (".py", ".cpp")}
+
+    rooms = folders(ROOT / "satsym")
+    assert folders(ROOT / "satsym/_native") <= rooms and folders(ROOT / "tests") - {"support"} == rooms - {"_native"}
+    for path in (ROOT / "satsym").glob("*/**/__init__.py"):
+        text = ast.get_docstring(ast.parse(path.read_text()))
+        assert "start" in text.lower(), path
+        assert all((path.parent / name).exists() for name in re.findall(r"`([\w/.]+\.pyi?)`", text)), path
 
 
 def test_the_public_names_exist_and_importing_is_light():

@@ -51,4 +51,7 @@ class Named(Solver):
         """The data of PySAT's class, such as `status` and the native handle."""
         if name.startswith("_") or name not in vars(self._policy.plain.solver):
             raise _MissingError(f"{type(self).__name__!r} object has no attribute {name!r}")
-        return getattr(BackEnd(self), name)
+        try:
+            return getattr(BackEnd(self), name)
+        except NotImplementedError as error:
+            raise _MissingError(*error.args) from None

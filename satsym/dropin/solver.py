@@ -1,5 +1,6 @@
 """A drop-in for ``pysat.solvers.Solver``: its methods and results. `policy.py` decides when to prune."""
 
+import math
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial, partialmethod
@@ -20,7 +21,7 @@ from satsym.formats.generators import Generators, read_generators
 from satsym.formats.load import load_variables
 from satsym.formula.dense import Dense
 from satsym.formula.problem import Problem
-from satsym.numeric import seconds_of, whole_number
+from satsym.numeric import exact, seconds_of, whole_number
 from satsym.options import Options
 from satsym.pipeline.known import verified
 from satsym.statistics import Statistics
@@ -228,7 +229,7 @@ class Solver:
         self._settle()
         # The solver says at once if it has no such budget.
         getattr(self._policy.plain.solver, method)(-1)
-        budget = whole_number(budget, "a budget")
+        budget = -1 if budget == math.inf else math.ceil(exact(budget) or whole_number(budget, "a budget"))
         # Only Kissat takes 0 for a budget.
         if budget > 0 or (budget == 0 and self._policy.plain.one_shot):
             self._budgets = self._budgets | {method: budget}

@@ -25,6 +25,8 @@ def only_formula(archive: IO[bytes], head: bytes) -> Iterator[tuple[str, IO[byte
         import zipfile
 
         with zipfile.ZipFile(archive) as zipped:
+            if min((entry.header_offset for entry in zipped.infolist()), default=0):
+                raise InputError("the archive is damaged (other data precedes it, perhaps another archive)")
             name = _choose([entry.filename for entry in zipped.infolist() if not entry.is_dir()])
             if zipped.getinfo(name).flag_bits & 1:
                 raise InputError("the archive is encrypted; unpack it first")
@@ -34,7 +36,12 @@ def only_formula(archive: IO[bytes], head: bytes) -> Iterator[tuple[str, IO[byte
         import tarfile
 
         with tarfile.open(fileobj=archive, mode="r:") as tar:
-            name = _choose([entry.name for entry in tar if entry.isfile()])
+            names = [entry.name for entry in tar if entry.isfile()]
+            # The library takes a header that it cannot read for the end.
+            archive.seek(tar.offset)
+            if any(piece.strip(b"\0\r\n") for piece in iter(lambda: archive.read(1 << 16), b"")):
+                raise InputError("the archive is damaged or cut off, or another follows it")
+            name = _choose(names)
             member = tar.extractfile(name)
             assert member
             yield name, member

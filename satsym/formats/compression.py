@@ -13,7 +13,8 @@ _PIECE = 1 << 16
 class _Streams(io.RawIOBase):
     """All the streams of an xz or bzip2 file, between which null bytes may stand in multiples of `padding`.
 
-    Python's own readers stop in silence at such padding, and at a later stream that is damaged near its start.
+    Line ends may stand there too, as a stray `echo` leaves one. Python's own readers stop in silence at such padding,
+    and at a later stream that is damaged near its start.
     """
 
     def __init__(self, source: Any, new_decompressor: Callable[[], Any], padding: int) -> None:
@@ -38,12 +39,15 @@ class _Streams(io.RawIOBase):
 
     def _after_padding(self, packed: bytes) -> bytes:
         """The start of the next stream, if there is one."""
-        seen = len(packed)
-        while not (rest := packed.lstrip(b"\0")) and (packed := self._source.read(_PIECE)):
-            seen += len(packed)
-        if (seen - len(rest)) % self._padding:
+        nulls = 0
+        while packed or (packed := self._source.read(_PIECE)):
+            rest = packed.lstrip(b"\0\r\n")
+            nulls, packed = nulls + packed.count(0, 0, len(packed) - len(rest)), rest
+            if rest:
+                break
+        if nulls % self._padding:
             raise ValueError("bad padding after a stream")
-        return rest
+        return packed
 
 
 class Compression(NamedTuple):

@@ -18,13 +18,13 @@ from satsym.formula.problem import Problem, Soft
 from satsym.formula.sums import at_least, at_most
 
 MAX_CLAUSES = 2**30
-WEIGHT_DIGITS = 30
+WEIGHT_DIGITS = 1000
 """Of a clause in WCNF."""
 
 _LINE = re.compile(rb"[^\r\n]{0,4096}")
 """As much of a line as it takes to judge it."""
 _END = rb"(?=\s+c\s|\s+c$|\s*$)"
-_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf\+?)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,60}))?" + _END)
+_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf\+?)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,2000}))?" + _END)
 _AT_LEAST = re.compile(rb"k\s+(-?\d{1,30})(?=\s)")
 _GUARDED = re.compile(rb"g\s+(-?\d{1,30})(?=\s+[-+]?[1-9])")
 _COEFFICIENT = re.compile(rb"([-+]?\d{1,30})\*(?=[-+]?[1-9])")

@@ -53,10 +53,10 @@ def load(source: Source) -> Problem:
 
 def _load_soft(given: Any) -> Soft:
     clauses = load_clauses(given.soft, "soft clause")
-    weights, scale = as_integers(given.wght, "a soft clause's weight")
+    weights, scale = as_integers(listed := list(given.wght), "a soft clause's weight")
     if len(weights) != len(clauses):
         raise InputError(f"there are {len(clauses)} soft clauses, but {len(weights)} weights")
-    return Soft(clauses, weights, scale=scale)
+    return Soft(clauses, weights, scale=scale, given=listed)
 
 
 def load_clauses(given: Any, what: str) -> Formula:

@@ -20,14 +20,20 @@ _COUNTS = re.compile(
     rb"|ind(?=[ \t]+[-+]?\d))\b",
     re.MULTILINE,
 )
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]{2}")
-_CLOSED = re.compile(rb"(?:[ \t]+[-+]?\d+)*?[ \t]+0(?!\S)|.*\s0\s*$")
-"""A list ends in a 0, even if something follows that or stands between its numbers."""
+_DECLARED = re.compile(rb"^c[ \t]+t[ \t]+[pwa]{0,2}mc\b", re.MULTILINE)
+_WORD = re.compile(r"[^\W\d_]{2}")
 
 
 def _is_prose(listed: re.Match[bytes]) -> bool:
-    """Whether a comment only begins like a list of variables, as "ind 12 of 20" does."""
-    return bool(_WORD.search(listed[2])) and not _CLOSED.match(listed[2])
+    """Whether a comment only begins like a list of variables, as "ind 12 of 20" does.
+
+    A list has a 0 at its end or after its numbers. And one stray word among several numbers is more likely damage.
+    """
+    tokens = listed[2].decode(errors="replace").split()
+    words = [i for i, token in enumerate(tokens) if _WORD.search(token)]
+    if listed[1] != b"ind" or not words or "0" in (tokens[-1], *tokens[1 : words[0]]):
+        return False
+    return words[0] < 2 or (len(words) > 1 and not tokens[words[0]].startswith("0"))
 
 
 class CommentError(InputError):
@@ -58,15 +64,20 @@ class Comments:
     def remarks(self) -> Iterator[tuple[int, str]]:
         """A warning for each comment that is taken for prose, and how many comments precede it."""
         index = counted = 0
-        for match in filter(_is_prose, _LISTS.finditer(self.text)):
+        for match in self._prose():
             index, counted = index + self.text.count(b"\n", counted, match.start()), match.start()
             shown = match[0][1:41].strip().decode(errors="replace")
             yield index, f"the comment {shown!r} is read as prose, and not as a list of variables to freeze"
 
+    def _prose(self) -> list[re.Match[bytes]]:
+        """In a declared counting task there is none, since a list that is lost would change the count."""
+        return [] if _DECLARED.search(self.text) else list(filter(_is_prose, _LISTS.finditer(self.text)))
+
     @cached_property
     def _meant(self) -> bytes:
         """The text with those comments made empty."""
-        return _LISTS.sub(lambda match: b"c" if _is_prose(match) else match[0], self.text)
+        starts = {match.start() for match in self._prose()}
+        return _LISTS.sub(lambda match: b"c" if match.start() in starts else match[0], self.text)
 
     def frozen(self) -> Ints:
         """The variables that the file projects on or assumes."""

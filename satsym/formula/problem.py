@@ -33,6 +33,8 @@ class Soft:
     """Whether the input's objective is the negated cost."""
     scale: Scale = _WHOLE
     """The way back to the input's weights, if those were no integers."""
+    given: list[Any] | None = None
+    """The weights as a Python caller gave them."""
 
     def cost(self, true: Flags) -> int:
         """The less, the better, also where the input maximises."""

@@ -92,7 +92,7 @@ class _SubgroupTest:
         # An orbit and its negation say the same, so only one of the two is used.
         orbit = orbits(generators)
         self._sequence = list(zip(points.tolist(), (orbit[points ^ 1] < orbit[points]).tolist(), strict=True))
-        self._pieces: dict[tuple[int, ...], Choice] = {}
+        self._parts: dict[tuple[int, ...], Choice] = {}
         self._packed: list[int] = self._space.packed.tolist()
 
     def smaller(self, values: Sequence[int], budget: Budget) -> tuple[Ints, int] | None:
@@ -112,15 +112,15 @@ class _SubgroupTest:
                 continue
             non_linear.pop(orbit, None)
             if values[x] > 0 and (lower := self._sending(orbit, allowed, x, negated, values, -1)):
-                choices = [self._linear_pieces(orbit, lower), *non_linear.values()]
+                choices = [self._linear_parts(orbit, lower), *non_linear.values()]
                 if (solution := _solve(system, choices, budget)) is not None:
                     return space.element(solution), x
             vectors[orbit] = same
-            pieces = self._linear_pieces(orbit, same)
-            if len(pieces) > 1:
-                non_linear[orbit] = pieces
+            parts = self._linear_parts(orbit, same)
+            if len(parts) > 1:
+                non_linear[orbit] = parts
             else:
-                system.add_all(pieces[0])
+                system.add_all(parts[0])
         return None
 
     def _sending(
@@ -131,19 +131,19 @@ class _SubgroupTest:
         here, points = self._packed[x ^ negated], orbit.points
         return [u for u in vectors if values[points[here ^ u] ^ negated] == wanted]
 
-    def _linear_pieces(self, orbit: Orbit, vectors: list[int]) -> Choice:
+    def _linear_parts(self, orbit: Orbit, vectors: list[int]) -> Choice:
         """V_O itself if it is a linear variety, or else its pairs: each is a 2-constraint, and so linear."""
         key = (orbit.origin, *vectors)
-        if key not in self._pieces:
+        if key not in self._parts:
             count(calls=_CALLS_PER_VECTOR * len(vectors))
             whole, linear = self._space.hull(orbit, vectors)
             pairs = (self._space.hull(orbit, vectors[i : i + 2])[0] for i in range(0, len(vectors), 2))
-            self._pieces[key] = [whole] if linear else list(pairs)
-        return self._pieces[key]
+            self._parts[key] = [whole] if linear else list(pairs)
+        return self._parts[key]
 
 
 def _solve(system: System, choices: list[Choice], budget: Budget) -> list[int] | None:
-    """A solution of the system and of one piece of each choice, if the engine finds one within the budget."""
+    """A solution of the system and of one part of each choice, if the engine finds one within the budget."""
     items = _ITEMS_PER_EQUATION * sum(len(choice) * (len(choice[0]) + 2) for choice in choices)
     branches = Branches(allowed := int(budget.left // price(calls=1, items=items)))
     try:

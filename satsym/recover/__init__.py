@@ -1,11 +1,23 @@
 """Symmetry by meaning: constraints, recovered from whatever encoded them.
 
-An encoding orders its inputs, so the graph of the CNF shows little of the problem's group. A block is a set of clauses
-with auxiliary variables that occur nowhere else. It means a function of its inputs: "some values of the auxiliaries
-satisfy it". If that function is a simple constraint, the constraint takes the block's place. The abstract formula then
-has the same models on the variables that remain, so whatever prunes it prunes the original.
+An encoder such as a totalizer puts the variables of a constraint in some order, so the graph of the CNF shows little of
+the problem's group. Recovery finds the encodings, works out what each means, and puts that in its place. The result is
+the *abstract* formula. It has the same models on the variables that remain, so whatever prunes it prunes the original.
 
-    guess which variables are auxiliary      search.py, guesses.py, counters.py, effort.py
+These terms are used throughout:
+
+    auxiliary   a variable that an encoder has added
+    input       any other variable in an auxiliary's clauses
+    guess       a set of variables that are taken for auxiliaries
+    piece       a connected component under a guess: some of those variables, linked by the clauses that they share,
+                and all their clauses. It means a function of its inputs: "some values of the auxiliaries satisfy it"
+    block       a piece whose function has been computed, and is a simple constraint such as a sum or a parity
+    encoding    a block so large and regular that it is unlikely to be there by chance
+    fragment    a block that is only a part of what an encoder wrote, such as one subtree of a totalizer
+
+Start with `abstract.py`. The work goes in this order:
+
+    make guesses                             search.py, guesses.py, counters.py, effort.py
     split the clauses into pieces            pieces.py, sieve.py
     compute each piece's function, exactly   block.py, and the kernel meaning.cpp
     tell which constraint that is            simple.py, weights.py, integers.py

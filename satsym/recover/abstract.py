@@ -21,8 +21,8 @@ from satsym.recover.simplify import simplified
 
 _PAIRS = 200_000
 _FEW_CLASSES = 8
-"""An abstract formula with no more kinds of variables is so regular that the original is not worth the time
-of a look."""
+"""If refinement finds at most this many classes of variables in the abstract formula, that is taken at once. The
+original could hardly have fewer, and refining it takes time."""
 
 
 class Abstraction(NamedTuple):
@@ -43,7 +43,8 @@ def recover(
 ) -> Abstraction:
     """Of a normalised formula. No frozen or `shown` variable is taken away, and none of the literals from `visible` on.
 
-    Those carry weights (see `formula/tags.py`). Their own clauses say more than their models do, and so all stay.
+    Those stand for the weights of soft clauses (see `formula/tags.py`). The clauses among them are there to tell
+    weights apart, so they stay even where they are redundant.
     `narrow` can keep some of the blocks from being replaced.
     """
     carriers = np.arange(formula.points) >= (visible or formula.points)
@@ -54,13 +55,14 @@ def recover(
     blocks, encodings = narrow(found := _blocks_of(formula, protected, effort))
     if not (encodings or effort.always_simplifies or formula.weights is not None or is_mostly_links(formula)):
         return plain
-    # Each block is exact, but to replace only some of a kind would destroy symmetry that the clauses have.
+    # Chance blocks are found in some places and missed in their symmetric copies, so replacing them can destroy
+    # symmetry. If it does, the second attempt replaces only the encodings.
     for choice in [blocks] + [encodings] * (len(encodings) < len(blocks)):
         replaced = _replaced(formula, choice)
         abstract = simplified(replaced, protected, _inputs_of(choice, formula), Budget(effort.simplifying))
         if abstract is not replaced:
             abstract = in_one_form(abstract + tags if tags else abstract)
-        # An encoding is better gone even if nothing comes of it, as its auxiliaries have symmetries of their own.
+        # On a tie the encodings still go: their auxiliaries have symmetries of their own, which would waste effort.
         ties = bool(encodings or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
         if abstract is not formula and _is_better(abstract, plain.formula, fixed, effort, ties=ties):
             return Abstraction(abstract, choice, True)
@@ -72,12 +74,12 @@ def _blocks_of(formula: Formula, protected: Flags, effort: Effort) -> Choice:
     integers = Integers(formula, budget.share(0.2))
     pool = find_blocks(formula, protected, integers, budget, effort.reward)
     if not pool.is_promising:
-        # A search that was cut short has found some of the small blocks and not others.
+        # Only chance blocks were found. If the search was cut short, it has missed some of their symmetric copies.
         return pool.choose() if budget else Choice([], [])
     choice = pool.choose()
     if any(block.is_table for block in choice.blocks):
         return choice
-    # Exactly-one constraints that were encoded are known only now, and so are the comparisons of their integers.
+    # An integer whose exactly-one constraint was encoded shows only now. A second search can find its comparisons.
     more = Integers(_replaced(formula, choice.blocks), Budget(effort.reward / 8))
     if len(more) > len(integers) and any(more.are_two_in(block.inputs) for block in choice.blocks):
         return find_blocks(formula, protected, more, Budget(effort.reward), effort.reward).choose()
@@ -99,7 +101,10 @@ def _inputs_of(blocks: list[Block], formula: Formula) -> Flags:
 
 
 def _is_better(abstract: Formula, plain: Formula, fixed: Flags, effort: Effort, *, ties: bool) -> bool:
-    """Whether refinement tells fewer of the remaining variables apart than it did before, or as many if `ties`."""
+    """Whether the remaining variables fall into fewer colour classes than before, or into as many if `ties`.
+
+    Only variables of one class can be symmetric, so fewer classes promise a larger group.
+    """
     remaining = abstract.used & ~fixed[0::2]
     after = colour_classes(abstract, fixed, remaining)
     if ties and after <= _FEW_CLASSES and not effort.is_patient:

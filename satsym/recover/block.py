@@ -1,4 +1,4 @@
-"""The one exact check: what a guessed block of clauses means."""
+"""The one exact check: what a piece means, and so whether it is a block."""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from satsym.recover.simple import ALWAYS, NEVER, KnownWeights, as_constraints
 
 
 class Care(NamedTuple):
-    """How much a check may cost. A wrong guess would take exponential time."""
+    """How much a check may cost. Without a limit, the diagram of a wrong guess would grow exponentially."""
 
     pace: int
     """Ticks for each literal of the block."""
@@ -40,7 +40,8 @@ _Meaning = tuple[list[Sum], Ints]
 class Block(NamedTuple):
     """Some values of the auxiliary variables satisfy their clauses exactly when the constraints hold.
 
-    A few clauses on the inputs alone may be needed for that. They are among those that the constraints imply.
+    An encoder may also write a few clauses on the inputs alone. Those count as a part of the block, and are listed in
+    `implied`.
     """
 
     auxiliaries: Ints
@@ -52,7 +53,7 @@ class Block(NamedTuple):
     size: int
     """How many literals the auxiliaries' clauses have."""
     is_table: bool
-    """Whether it compares two integers. See `integers.py`."""
+    """Whether it is a *table*: a comparison of two integers, read as the pairs of values that it forbids."""
     extra: int | None
     """A table's input that belongs to neither integer."""
     encoding: str = UNNAMED
@@ -108,15 +109,15 @@ class Checker:
         return Block(auxiliaries, all_inputs, found[0], direct[found[1]], size, comparison is not None, extra)
 
     def _read(self, on: _native.Functions, f: int, direct: Formula, comparison: Comparison | None) -> _Meaning | None:
-        # A constant says nothing about where a block ends. It could be the whole formula.
+        # Any satisfiable set of clauses without inputs means "true", even the whole formula. That is no constraint.
         if f in (NEVER, ALWAYS):
             return None
         if comparison:
             table = comparison.table(on, on.both(f, on.meaning(direct, 0, QUICK.pace)))
             return (table, identity(len(direct))) if table else None
         constraints = as_constraints(on, f, self._weights)
-        # The leaves of a tree may need no auxiliary variable, so the clauses on the inputs alone may belong to it.
-        # A unit is more often the modeller's own, so those come last.
+        # If the function is not simple, the encoder may have written a part of it as clauses on the inputs alone, as
+        # for the leaves of a tree. So those are added. A unit is more often the modeller's own, and is tried last.
         for leaves in (direct.sizes > 1, direct.sizes == 1) if constraints is None else ():
             whole = on.both(f, on.meaning(direct.select(leaves), 0, QUICK.pace)) if leaves.any() else f
             if whole not in (NEVER, f) and (constraints := as_constraints(on, f := whole, self._weights)):

@@ -1,4 +1,4 @@
-"""How the literals occur in short clauses. The recognisers guess from this, without a look at single clauses."""
+"""How the literals occur in short clauses. Guesses are made from this, without a look at single clauses."""
 
 from dataclasses import dataclass
 from functools import cached_property

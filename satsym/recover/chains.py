@@ -9,13 +9,13 @@ from satsym.groups.permutation import Permutation, sparse_orbits
 
 
 def is_mostly_links(formula: Formula) -> bool:
-    """Any formula has a few such variables. Only many of them are worth a rewrite."""
+    """Whether many variables look like links. Any formula has a few, which are not worth a rewrite."""
     once = formula.occurrences == 1
     return bool(6 * np.count_nonzero(once[0::2] & once[1::2]) > np.count_nonzero(formula.occurrences))
 
 
 def join_chains(formula: Formula, protected: Flags) -> Formula:
-    """Resolve the links away where they form a tree: the pieces then mean exactly the one long clause."""
+    """Resolve the links away where they form a tree: the short clauses then mean exactly the one long clause."""
     others = formula.select(formula.bounds != 1)
     once = ~protected & (formula.occurrences == 1) & (others.occurrences == 0)
     links = 2 * np.flatnonzero(once[0::2] & once[1::2])

@@ -83,7 +83,7 @@ class _Parser:
         """Each clause that fits above the leaves earns budget, once. Other circuits rarely get so far."""
 
     def literals_of(self, c: int) -> list[int]:
-        """A cardinality constraint is given as a long clause of no variable, which fits no counter."""
+        """For a constraint that is no clause, a dummy that is too long to fit any counter."""
         return self.literals[self.starts[c] : self.starts[c + 1]].tolist() if self.bounds[c] == 1 else [0] * 4
 
     def blocks(self, leaves: list[tuple[int, int, int, int]]) -> Iterator[Parse]:
@@ -92,7 +92,8 @@ class _Parser:
             clauses = {*self.clauses_of(a), *self.clauses_of(b)}
             if not (self.claimed.isdisjoint(clauses) and self.budget):
                 continue
-            # Signs are arbitrary, so a few clauses can have two readings. The wrong one soon leads nowhere.
+            # Any literal may be an output, so the same clauses can fit two parents. Each is followed, and the wrong
+            # one soon fits nothing.
             readings = [self.merge(_Counter(1, {p: 1}), _Counter(1, {q: 1}), clauses)]
             blocks = []
             while readings and self.budget:
@@ -106,7 +107,8 @@ class _Parser:
                 new = {c for parent in parents for c in parent.clauses} - self.explained
                 self.explained |= new
                 self.budget.extend(_EARNED * len(new))
-            # An input that occurs nowhere else can also be read as an output, of a smaller constraint.
+            # An input that occurs nowhere else can also pass for an output. That gives a smaller counter, so the
+            # one with the most inputs wins.
             if best := max(blocks, key=lambda block: len(block.inputs), default=None):
                 self.claimed |= best.clauses
                 yield best
@@ -145,7 +147,7 @@ class _Parser:
             if others or not _has_every_way(ways, left, right, threshold):
                 return None
             parent.outputs[output] = threshold
-        # Clauses can form a circle, which a tree that outgrows the formula has run round.
+        # Clauses can form a cycle. A tree with more nodes than the formula has literals has run round one.
         if parent.nodes > self.most_nodes or len(set(parent.outputs.values())) < len(parent.outputs):
             return None
         self.owner.update(dict.fromkeys(parent.outputs, parent))

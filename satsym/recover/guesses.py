@@ -1,7 +1,10 @@
 """Guesses at which variables are auxiliary. A wrong one only costs time, as every block is checked.
 
-Most are ranks: a number for each variable that tends to be low for auxiliaries and high for inputs. Each level of a
-rank is one guess.
+Most come from a *rank*: a number for each variable that tends to be low for auxiliaries and high for inputs. Each
+threshold on it, a *level*, gives the guess that the variables up to there are auxiliary.
+
+A guess has *votes*, which say how much speaks for it. `sieve.py` adds them up for each piece, and spends more on
+checking a piece that has many.
 """
 
 import math
@@ -28,12 +31,14 @@ class Guess(NamedTuple):
     auxiliary: Flags
     """For each variable."""
     votes: int = 1
-    """How much speaks for it."""
     encoding: str = UNNAMED
 
 
 def levels(rank: Ints, among: Flags) -> Iterator[Guess]:
-    """From few inputs to many, so that a block comes before its pieces. A level that lies in a wide gap counts more."""
+    """The highest level comes first, so that a whole encoding is met before its fragments.
+
+    A wide gap in the ranks is likely to be the one between auxiliaries and inputs, so a level in it gets more votes.
+    """
     values = distinct(rank[among])
     level = float(values.max(initial=0))
     while len(lower := values[values < level]):
@@ -66,12 +71,15 @@ def by_degree(formula: Formula, blocks: _native.Blocks, among: Flags, budget: Bu
 
 
 def by_fan_out(formula: Formula, blocks: _native.Blocks, among: Flags, budget: Budget) -> Ints | None:
-    """An input's clauses fall into many groups that have no other variable in common."""
+    """An input occurs in many constraints, so its clauses fall into many groups that share no other variable."""
     return blocks.sides(among, 0, budget.left // 2)
 
 
 def by_sides(formula: Formula, blocks: _native.Blocks, among: Flags, budget: Budget) -> Ints | None:
-    """An auxiliary's neighbours are connected without it. Those that an input has in different blocks are not."""
+    """Into how many groups a variable's neighbours fall, if those that share a clause without it are joined.
+
+    An auxiliary's neighbours are all in one circuit, and hang together. An input has a group in each of its blocks.
+    """
     return blocks.sides(among, 1, budget.left // 2)
 
 
@@ -85,18 +93,24 @@ RANKINGS: tuple[Ranking, ...] = (by_length, by_fan_out, by_span, by_degree, by_s
 
 
 def at_most_ones(census: Census) -> Iterator[Guess]:
-    """Sequential, bitwise and product encodings have only binary clauses, and a ladder's rung has two more."""
+    """The auxiliaries of sequential, bitwise and product encodings occur only in binary clauses.
+
+    Those of a ladder encoding also have one ternary clause for each sign.
+    """
     counts, binary = census.counts, census.binary
     ternary = np.bincount(census.triples.ravel(), minlength=len(counts))
     simple = (binary > 0) & (binary == counts)
-    rungs = (binary > 0) & (binary + ternary == counts) & (ternary <= 1) & (counts <= 3)
+    ladder = (binary > 0) & (binary + ternary == counts) & (ternary <= 1) & (counts <= 3)
     return (
-        Guess(flags[0::2] & flags[1::2], 2, name) for flags, name in ((simple, "binary clauses"), (rungs, "ladder"))
+        Guess(flags[0::2] & flags[1::2], 2, name) for flags, name in ((simple, "binary clauses"), (ladder, "ladder"))
     )
 
 
 def families(encodings: list[Block], among: Flags) -> Iterator[Guess]:
-    """The constraints of one size, such as the rows of a matrix, may have all the inputs that there are."""
+    """The encodings of one size, such as the rows of a matrix, may cover all the problem's variables.
+
+    Then every other variable is auxiliary, which shows the encodings of the columns.
+    """
     by_size: defaultdict[int, list[Ints]] = defaultdict(list)
     for block in encodings:
         by_size[len(block.inputs)].append(block.inputs)
@@ -107,7 +121,11 @@ def families(encodings: list[Block], among: Flags) -> Iterator[Guess]:
 
 
 def beside(formula: Formula, blocks: list[Block], votes: int) -> Iterator[Guess]:
-    """The blocks' inputs are all the inputs. Or two blocks are one, as an input of both occurs nowhere else."""
+    """Two guesses from the blocks so far.
+
+    The first is that every variable is auxiliary but their inputs. The second is that two blocks are fragments of one,
+    if they share an input that occurs nowhere else.
+    """
     uses = np.bincount(np.concatenate([block.inputs for block in blocks]), minlength=formula.variables + 1)
     yield Guess(uses == 0, votes)
     links = uses == 2
@@ -118,7 +136,7 @@ def beside(formula: Formula, blocks: list[Block], votes: int) -> Iterator[Guess]
 
 
 def look_alikes(kinds: Ints, blocks: list[Block]) -> Iterator[Guess]:
-    """One encoder wrote all constraints of a kind, so a variable's own clauses tell what the like of it has been.
+    """A variable that looks like a known auxiliary probably is one, and so is one that looks like no known input.
 
     `kinds` is as from `kinds_of`.
     """

@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
                 clauses.append([a ^ 1, b ^ 1, *needed])
         if not clauses:
             return []
-        # The formula implies these, but perhaps only with the help of the block that goes.
+        # The two exactly-one constraints are stated too, since they may have rested on the clauses that are replaced.
         sums = [(list(values), 1) for values in self[:2]] + [
             ([x ^ 1 for x in values], len(values) - 1) for values in self[:2]
         ]
@@ -49,7 +49,10 @@ class Comparison(NamedTuple):
 
 
 class Integers:
-    """The clauses of which propagation lets only one literal be true, and that share no variable with another such."""
+    """The formula's integers. Each is a clause of which propagation lets only one literal be true.
+
+    Those that share a variable with another are left out.
+    """
 
     def __init__(self, formula: Formula, budget: Budget) -> None:
         found = formula.take(_native.exactly_ones(formula, _MOST_VALUES, budget.left))
@@ -66,14 +69,17 @@ class Integers:
         return len(set(self.owner[inputs].tolist()) - {-1}) == 2
 
     def compared_in(self, inputs: Ints, auxiliaries: Ints) -> tuple[Comparison, Ints] | None:
-        """If the inputs are several values of two integers and at most one more variable: how, and with all values."""
+        """None unless the inputs are several values of each of two integers, and at most one more variable.
+
+        Beside the comparison, it returns the inputs with the integers' other values appended.
+        """
         if not 4 <= len(inputs) <= 2 * _MOST_VALUES + 1 or len(self) < 2:
             return None
         owners = self.owner[inputs].tolist()
         both = [number for number in dict.fromkeys(owners) if number >= 0]
         if len(both) != 2 or owners.count(-1) > 1 or min(map(owners.count, both)) < 2:
             return None
-        # The table speaks of all values, so none of them may go with the block.
+        # The table names every value, so none may be an auxiliary, which would vanish with the block.
         if not set(both).isdisjoint(self.owner[auxiliaries].tolist()):
             return None
         local = {v: i for i, v in enumerate(inputs.tolist())}

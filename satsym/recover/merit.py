@@ -1,7 +1,7 @@
 """How likely a block is to be what an encoder wrote.
 
-Every block is exact, but many are only a piece of an encoding, or have swallowed a gate beside it. The whole encoding
-is large, and treats many of its inputs alike.
+Every block is exact. But many are fragments, and others include a neighbouring gate that is no part of the constraint.
+A whole encoding is large, and gives many of its inputs the same weight.
 """
 
 import math
@@ -24,7 +24,11 @@ def _terms(constraint: Sum) -> list[int]:
 
 
 def is_a_count(constraint: Sum) -> bool:
-    """A piece of a clause, a parity or an at-most-one is one again. A piece of any other count is not simple."""
+    """Whether it is a cardinality constraint other than "at least one" or "at most one".
+
+    A block with that meaning is nearly always whole, since a part of a counter means nothing simple. That does not hold
+    for clauses, parities and at-most-one constraints: a part of their encodings means a smaller one of the same kind.
+    """
     _, weights, bound = constraint
     return len(weights) >= _SEVERAL and set(weights) == {1} and 1 < bound < len(weights) - 1
 
@@ -40,7 +44,7 @@ def is_an_encoding(block: Block) -> bool:
         return False
     if block.is_table or all(c.bound == 1 for c in block.constraints):
         return block.is_table
-    # Any part of a system of equations means a parity. An encoder needs a gate for nearly each input.
+    # A few XORs of a system also mean a parity together. An encoder's chain has a gate for nearly every input.
     if block.constraints[0].bound == ODD and len(block.auxiliaries) < len(block.inputs) - 3:
         return False
     return interchangeable(block) >= _SEVERAL or min(len(block.inputs), len(block.auxiliaries)) >= _MANY_INPUTS
@@ -51,12 +55,15 @@ def _is_a_clause(block: Block) -> bool:
 
 
 def _is_a_short_clause(block: Block) -> bool:
-    """Two clauses that share a variable nearly always mean a third, so such a block says little."""
+    """Any two clauses that clash on a variable mean their resolvent, so such a block is no sign of an encoder."""
     return _is_a_clause(block) and len(block.inputs) < _MANY_INPUTS
 
 
 def merit_of(block: Block) -> float:
-    """A block beats its pieces by its size. One that has swallowed a gate is hardly larger, and has an odd input."""
+    """Size counts, so that a block beats its fragments. So do inputs of equal weight.
+
+    A block that includes a neighbouring gate is hardly larger than the right one, but has fewer such inputs.
+    """
     if block.is_table:
         # A variable beside the two integers may only select between "less" and "greater", and is then better inside.
         return _TABLE * (1 + (block.extra is None)) + len(block.constraints)
@@ -65,14 +72,17 @@ def merit_of(block: Block) -> float:
 
 
 def is_useful(block: Block) -> bool:
-    """Nearly any few clauses mean something simple. Replacing them here and there would only break symmetry."""
+    """Whether the constraints are shorter than the clauses, and of a shape that encoders write.
+
+    Nearly any few clauses mean something simple. Replacing those here and there would only destroy symmetry.
+    """
     scopes = [{x >> 1 for x in c.literals} for c in block.constraints]
     used, short = set[int]().union(*scopes), [scope for scope in scopes if len(scope) <= 2]
     if len(used) < LEAST_INPUTS or 2 * len(used) <= len(block.inputs) or sum(map(len, scopes)) >= block.size:
         return False
     if len(block.auxiliaries) == 1 and _is_a_short_clause(block):
         return False
-    # One sum, perhaps with two bounds, or a gate.
+    # The long constraints must all be on the same variables, as in a sum with two bounds, or in a gate.
     if not all(scope == used for scope in scopes if len(scope) > 2):
         return False
     if short:

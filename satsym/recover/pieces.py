@@ -1,4 +1,4 @@
-"""The sets of clauses that hang together through the variables which a guess takes for auxiliary."""
+"""Splitting a formula into the pieces of a guess."""
 
 from typing import NamedTuple
 
@@ -20,14 +20,17 @@ class Pieces(NamedTuple):
     inputs: Ints
     """How many."""
     names: Hashes
-    """Of the set of auxiliaries."""
+    """A hash of the set of auxiliaries."""
     boundaries: Hashes
-    """Of the set of inputs, where the values of an integer count as one. Odd if that is two integers and one input more
-    at most."""
+    """A hash of the set of inputs, in which all values of an integer count as one. It is odd if the piece may compare
+    two integers: if its inputs are those and at most one more variable."""
 
     @staticmethod
     def of(blocks: _native.Blocks, auxiliary: Flags, integers: Ints) -> "Pieces":
-        """The pieces of a comparison are joined, as their encoder would treat the values differently."""
+        """Pieces on the same two integers are joined.
+
+        "Not equal" may be written as "less or greater", and only both halves together treat all values alike.
+        """
         pieces = Pieces(*blocks.split(auxiliary, integers))
         count(calls=30, entries=8 * len(pieces.sizes) + 4 * len(auxiliary))
         compares = pieces.boundaries % 2 == 1

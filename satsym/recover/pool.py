@@ -28,9 +28,9 @@ class _Entry(NamedTuple):
 class Pool:
     def __init__(self, allowed: Flags) -> None:
         self.open = allowed.copy()
-        """The variables still worth taking for auxiliaries. Those of a count are not: it is nearly always whole."""
+        """The variables that later guesses may still take for auxiliary. A block that `is_a_count` closes its own."""
         self.cover = np.zeros(len(allowed), np.int32)
-        """For each variable, the most auxiliaries of a block that has it among them."""
+        """For each variable, the size of the largest block that has it as an auxiliary, counted in auxiliaries."""
         self.enclosing = np.zeros(len(allowed), np.int32)
         """As `cover`, of the encodings alone."""
         self.is_input = np.zeros(len(allowed), np.bool_)
@@ -60,8 +60,9 @@ class Pool:
         return True
 
     def choose(self) -> "Choice":
+        """The best blocks first, each unless it overlaps with one before it."""
         hidden, taken = np.zeros((2, len(self.open)), np.bool_)
-        # An encoder writes many blocks of one shape, while a block that has swallowed a neighbour is alone.
+        # An encoder writes many blocks of one shape. A block that includes a neighbour by mistake has a rare one.
         peers = Counter(entry.shape for entry in self._entries)
         self._entries.sort(key=lambda entry: -entry.merit - min(peers[entry.shape], _PEERS))
         count(calls=6 * len(self._entries))
@@ -70,7 +71,7 @@ class Pool:
             auxiliaries = block.auxiliaries
             if taken[auxiliaries].any() or hidden[block.inputs].any():
                 continue
-            # However good it looks, a small part of a known encoding is only a part.
+            # However good its merit, a block that lies inside a much larger encoding is a fragment.
             if block.is_table or self.enclosing[auxiliaries].min() < _MUCH_LARGER * len(auxiliaries):
                 hidden[auxiliaries] = taken[auxiliaries] = taken[block.inputs] = True
                 choice.blocks.append(block)
@@ -90,7 +91,7 @@ class Choice(NamedTuple):
         return Choice(list(kept.values()), [block for block in self.encodings if id(block) in kept])
 
     def explains(self, variables: Flags) -> bool:
-        """Whether each of the variables belongs to a block, and no block looks like a mere piece."""
+        """Whether each of the variables belongs to a block, and no block looks like a fragment."""
         left, encodings = variables.copy(), set(map(id, self.encodings))
         for block in self.blocks:
             if id(block) not in encodings and interchangeable(block) < len(block.inputs):

@@ -82,7 +82,7 @@ class _Search:
             self.sieve.has_news, choice = False, self.pool.choose()
             if self.pool.open.sum() < self.allowed.sum():
                 self.attempt(Guess(self.pool.open, 2))
-            # What passed for a whole count may be a part of a larger encoding, so these guesses ignore it.
+            # A count may after all be a fragment, so these guesses also take the variables that it has closed.
             for guess in guesses.families(choice.encodings, self.allowed):
                 self.attempt(guess, self.allowed)
             for guess in guesses.beside(self.formula, choice.blocks, 2 * self.pool.is_promising):
@@ -92,7 +92,10 @@ class _Search:
             self.is_done = not self.sieve.has_news and choice.explains(self.pool.open)
 
     def attempt(self, guess: Guess, among: Flags | None = None) -> None:
-        """Try the guess, and then the guess that the gates on its inputs are inputs too."""
+        """Try the guess, and then again without the gates that sit directly on its inputs.
+
+        In a sum of products, the sum's inputs are the gates of the products.
+        """
         among = self.pool.open if among is None else among
         if not self.goes_on():
             return

@@ -28,11 +28,11 @@ _PATIENT_VOTES, _THOROUGH_VOTES = 2, 5
 
 @dataclass
 class _Costly:
-    """Pieces of equal size that a quick check could not decide."""
+    """Pieces of equal size whose diagrams grew too large for a quick check."""
 
     pieces: list[Ints]
     votes: float = 0
-    """How likely they are to be blocks. Many equal pieces that several guesses agree on probably are."""
+    """Of all guesses that gave them. Many equal pieces that several guesses give are likely blocks."""
     care: Care = QUICK
 
 
@@ -60,7 +60,7 @@ class Sieve:
             return
         pieces = Pieces.of(self._checker.blocks, auxiliary, self._checker.integers.owner)
         self._check_pieces(pieces, votes, encoding)
-        # Some encodings fall into several pieces on the same inputs, as the bits of a code do.
+        # Some encodings fall into several pieces on the same inputs. A bitwise at-most-one has one for each bit.
         if self.budget and (_native.first_equal(pieces.boundaries) != np.arange(len(pieces.names))).any():
             unknown = self._pool.enclosing[pieces.members[pieces.starts[:-1]]] < pieces.lengths
             self._check_pieces(pieces.joined(np.where(unknown, pieces.boundaries, pieces.names)), 0, encoding)
@@ -109,7 +109,8 @@ class Sieve:
     def _worth_a_look(self, pieces: Pieces) -> Ints:
         pool, members, firsts = self._pool, pieces.members, pieces.starts[:-1]
         is_small_part = np.minimum.reduceat(pool.cover[members], firsts) >= 2 * pieces.lengths
-        # Several constraints together can mean something simple too, but hide the variables that the model is about.
+        # A piece that takes the inputs of known encodings for auxiliaries is several constraints at once. It may
+        # well mean something simple, but would remove the very variables that the problem is about.
         hides_inputs = np.add.reduceat(pool.is_input[members], firsts, dtype=np.int32) >= pieces.inputs
         affordable = pieces.sizes < self.budget.left / _TICKS_PER_LITERAL
         wanted = np.flatnonzero((pieces.inputs >= LEAST_INPUTS) & affordable & ~is_small_part & ~hides_inputs)
@@ -131,7 +132,7 @@ class Sieve:
         return shape not in self._costly
 
     def _is_unexplained(self, piece: Ints) -> bool:
-        """A piece that consists largely of known blocks is costly because it is several."""
+        """Whether most of it lies outside the known blocks. If not, it is just several of them joined."""
         return bool(2 * np.count_nonzero((self._pool.cover[piece] > 4) | ~self._pool.open[piece]) < len(piece))
 
     def _check_alike(self, alike: list[Ints], care: Care, budget: Budget, encoding: str) -> bool | None:

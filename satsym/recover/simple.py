@@ -41,6 +41,7 @@ class _Reader:
         self.on, self.known = on, known
 
     def read(self, f: int, *, may_have_output: bool = True) -> list[Sum] | None:
+        """Take off the units, and then the *escapes*: literals that satisfy f by themselves, as a false guard does."""
         if f in (NEVER, ALWAYS):
             return [Sum([], [], 1)] * (f == NEVER)
         on, directions = self.on, self.on.directions(f)
@@ -85,11 +86,15 @@ class _Reader:
         return [Sum([x ^ s for x in (literals[0] ^ sign, *literals[1:]) for s in (0, 1)], [1] * 2 * len(literals), ODD)]
 
     def between(self, f: int, literals: list[int]) -> list[Sum] | None:
-        """A sum with a bound on each side. Equal Chow parameters show the signs of a count, unless they are 0."""
+        """A sum with a bound on each side.
+
+        f does not rise with any literal, so their signs are unknown. In a count, the right literals all have the same
+        Chow parameter, which gives the signs unless it is 0. Otherwise f may still be an equation.
+        """
         plain, negated = (self.on.chow(f, [x ^ sign for x in literals])[:-1] for sign in (0, 1))
         if plain[0] and all(plain[0] in pair for pair in zip(plain, negated, strict=True)):
             literals, weights = [x ^ (c != plain[0]) for x, c in zip(literals, plain, strict=True)], [1] * len(literals)
-        # No two models of an equation differ in just one variable.
+        # In an equation the other variables determine each one, which is quick to test before weights are sought.
         elif self.is_determined(f, literals[-1]) and (found := equation(self.on, f, literals)):
             literals, weights, _ = found
         else:

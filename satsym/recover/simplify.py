@@ -28,7 +28,7 @@ def simplified(formula: Formula, protected: Flags, inputs: Flags, budget: Budget
     for _ in range(_ROUNDS):
         before = formula
         formula = join_chains(_without_copies(formula, protected), protected)
-        # Half of this work would favour the clauses that come first, so it is all or nothing.
+        # Stopping halfway would treat the first clauses unlike their symmetric copies, so it is all or nothing.
         if (dropped := _native.redundant(formula, protected | inputs, budget.left)) is not None:
             formula = formula.select(dropped == 0)
         if formula is before or not budget:
@@ -46,7 +46,10 @@ def _without_copies(formula: Formula, protected: Flags) -> Formula:
 
 
 def _with_canonical_weights(formula: Formula, budget: Budget) -> Formula:
-    """Items of different sizes may still be interchangeable, as those of 34 to 50 are in a bin of 100."""
+    """With each sum's weights replaced by the simplest ones that give the same function.
+
+    Items of different sizes may still be interchangeable, as those of 34 to 50 are in a bin of 100.
+    """
     weighted = ~formula.is_cardinality & (formula.bounds != ODD)
     known, shapes = KnownWeights(), dict[tuple[int, ...], list[Sum] | None]()
     stated, canonical = [formula.sum(c) for c in np.flatnonzero(weighted).tolist()], list[Sum]()

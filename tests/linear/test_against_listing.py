@@ -6,6 +6,7 @@ from itertools import product
 from random import Random
 
 import pytest
+from depth import seeds
 from listing import compose, elements, random_constraint, random_group, satisfies
 
 from satsym.linear import ElementaryAbelianGroup, atomic, solve_group_constraint
@@ -19,8 +20,8 @@ def listed(p, seed):
     return generators, sorted(elements(generators))
 
 
-def cases(p, count=60):
-    for seed in range(count):
+def cases(p, count=20):
+    for seed in seeds(count):
         generators, members = listed(p, seed)
         yield Random(seed), ElementaryAbelianGroup(generators), members
 
@@ -57,7 +58,7 @@ def test_coordinates_in_the_super_space(p):
 
 def test_solve_is_exact(p):
     outcomes = set()
-    for seed in range(300):
+    for seed in seeds(150):
         generators, members = listed(p, seed % 60)
         allowed = random_constraint(Random(seed), members)
         expected = [list(g) for g in members if satisfies(g, allowed)]

@@ -1,16 +1,26 @@
 // MMC for a whole group: is there an element that makes an assignment smaller? docs/exact-mmc.md explains the search.
 //
-// The order is a list of literals, with false before true. Call the false ones the assignment's marks, m1, m2, ... An
-// image is smaller exactly if, for some true literal x, it marks x and all the marks before x. So the search builds
-// the images that keep one mark after another, and branches on marks alone.
+// Assignments are compared along an order of literals, with false before true. The terms here are:
+//
+//   mark    a literal of the order that the assignment makes false. They are m1, m2, ... in that order
+//   image   the assignment after some element of the group has been applied
+//   node    an image in which the first k marks are false too, so that it ties with the assignment so far
+//   rung    the group that permutes the first k marks among themselves. The rungs for k = 0, 1, ... are the ladder
+//   fused   marks that a rung's group exchanges. It does not matter which of them an image matches first
+//
+// An image is smaller exactly if it makes some true literal x of the order false, and also all the marks before x. So
+// the search goes down one mark at a time. It keeps the nodes of that depth, one for each set of images that the rung's
+// group maps to one another, and asks whether that group can make such an x false in one of them.
 #pragma once
 
 #include "groups/chain.hpp"
 
 // The first step, where the group has flips. It branches on the rest of the group, and solves for the flips.
+// satsym/mmc/linear_step.py explains it.
 struct LinearStep {
-    // Literals that the flips can negate independently, each with the flip that negates no other and nothing before it.
+    // The literals that flips can negate independently. The least image has them all false, so they are no marks.
     std::vector<int32_t> pivots;
+    // For each, the variables of the flip that negates it, but no other pivot and nothing before it.
     std::vector<std::vector<int32_t>> flipped;
     // One element for each image of the set of the pivots' variables, which sends that image back.
     std::vector<Permutation> cosets;
@@ -23,24 +33,27 @@ public:
 private:
     static constexpr int32_t NEVER = INT32_MAX, FUSED = NEVER - 1;
 
-    // What is known after some marks. It depends on these alone, so the tests of a walk share it.
+    // A rung depends on the marks so far alone, so tests of assignments that begin alike share it.
     struct Rung {
         // The last mark's orbit under the group of the rung before.
         std::shared_ptr<Level> level;
         // It permutes the marks so far. Images that differ by it are searched as one.
         Chain group;
-        // For each point, the first place in the order of its orbit. The marks so far have NEVER, or FUSED if they
-        // are in the last one's orbit.
+        // For each point, the earliest place in the order that the group can send it to. The marks so far cannot make
+        // an image smaller, and have NEVER. Those that are fused with the last one have FUSED.
         std::vector<int32_t> earliest;
+        // The memory that the ladder takes up to here.
         size_t entries;
-        // Whether the last mark follows the one before at once, and only takes one more point from the same supply.
+        // Whether the last mark continues a run: it comes right after the one before, is fused with it, and must be
+        // matched by a point that could have matched that one too. The edges to one vertex's neighbours are a run.
         bool continues;
     };
 
-    // An image of the assignment, in which the marks so far are false. `images` holds its false literals.
+    // `images` holds a node's false literals: for each of `falses`, where it has been sent.
     struct Node {
+        // `chosen` is the index in `falses` of the literal that was sent to the last mark, or at depth 0 a coset's.
         int32_t parent, chosen;
-        // The last of the assignment's own false literals that went into these marks.
+        // The largest such index on the way here. It shows whether the node only permutes the assignment's own marks.
         int32_t reach;
     };
 
@@ -52,7 +65,8 @@ private:
     std::vector<int32_t> pivot_number;
     std::vector<Rung> ladder;
 
-    // Of the current test. `falses` lists the pivots, the other marks, and then the remaining false points.
+    // Of the current test. The horizon is the place of the order's first unset literal, where the comparison ends.
+    // `falses` lists the pivots, the other marks, and then the remaining false points.
     const int8_t *values = nullptr;
     int32_t horizon = 0;
     std::vector<int32_t> falses, marks, images, next_images, on_offer;
@@ -77,7 +91,7 @@ private:
         ticks += 20 + order.size() + relevant.size();
     }
 
-    // Where the mark after so many stands in the order.
+    // The place in the order of the next mark, once so many have been matched.
     int32_t limit(size_t after) const { return after < marks.size() ? place[marks[after]] : horizon; }
 
     void add_rung(std::shared_ptr<Level> level, Chain group) {
@@ -142,7 +156,8 @@ private:
         return g;
     }
 
-    // The marks up to the next one have a group of their own, which may be larger than the stabiliser of that one.
+    // Adds the rung for one more mark. Its group holds the new mark's stabiliser in the present one, and also the
+    // elements that exchange the new mark with an earlier one. The present nodes show which those are.
     void climb() {
         auto [level, group] = ladder.back().group.split(marks[depth]);
         auto fused = std::make_shared<Level>(degree, marks[depth]);
@@ -165,7 +180,8 @@ private:
         const Rung &rung = ladder[depth + 1];
         const int32_t *earliest = rung.earliest.data();
         size_t size = falses.size(), last_node = nodes.size();
-        // A run of k marks could be matched to part of the way in 2^k ways. Most leave too little for the rest of it.
+        // The start of a run can be matched in exponentially many ways. Most leave too few literals for the marks that
+        // are still to come, and are skipped.
         size_t to_come = 0;
         while (has_rung(depth + 2 + to_come) && ladder[depth + 2 + to_come].continues) to_come++;
         next_images.clear(), on_offer.resize(size);
@@ -177,7 +193,8 @@ private:
             for (size_t i = 0; i + to_come < offers; i++) {
                 size_t k = on_offer[i];
                 const int32_t *back = rung.level->back(from[k]);
-                // The fused marks can be matched in any sequence. Only the one that ends with the last is followed.
+                // The same literals can be matched to fused marks in any sequence, and each gives the same node. Only
+                // the sequence in which they stand in `falses` is followed.
                 size_t later = k + 1;
                 while (later < size && earliest[back[from[later]]] != FUSED) later++;
                 ticks += later - k;

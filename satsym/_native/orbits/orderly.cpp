@@ -41,7 +41,7 @@ class Walk {
         auto ends_early = [&](const Part &part) { return part.last <= from; };
         for (auto part = std::partition_point(parts.begin(), parts.end(), ends_early); part < parts.end() && part->first < unset; part++) {
             bool is_total = part->last <= unset;
-            // A literal that is merely true gives the images nothing new to work with.
+            // Images are built from false literals (see mmc/minimality.hpp). Without a new one, a test rarely pays.
             if (!is_total && !is_mark && !has_mark_since(trail_before)) continue;
             values.resize(part->literals.size());
             for (size_t x = 0; x < values.size(); x++) values[x] = trail[part->literals[x]];

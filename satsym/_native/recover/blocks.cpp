@@ -1,4 +1,4 @@
-// Blocks: the sets of clauses that hang together through auxiliary variables.
+// Pieces and blocks, as satsym/recover/__init__.py defines them: finding them, and cutting one out of the formula.
 #include <nanobind/stl/optional.h>
 
 #include <numeric>
@@ -42,7 +42,8 @@ public:
         for (int32_t v = 0; v < inputs; v++) is_guard[v] = 2 * occurrences[v].size() > count;
     }
 
-    // The new number of each input. Clauses join their variables' runs, those nearest to the inputs first.
+    // The new number of each input. Each variable begins as a list of its own, and each clause concatenates the lists of
+    // its variables. The clauses nearest to the inputs go first.
     std::vector<int32_t> places() const {
         std::vector<int32_t> sources, met, depth(count), next(variables, -1), first(variables), last(variables), size(variables, 1);
         for (int32_t v = 0; v < inputs; v++)
@@ -175,7 +176,7 @@ public:
         std::vector<int32_t> found(local.size()), near;
         for (int32_t v = 1; v < int32_t(local.size()); v++) {
             if (!wanted(v)) continue;
-            // Half a rank is of no use, so it is given up as soon as the pace is too slow.
+            // A rank is of use only if every variable has one, so this gives up once it is too slow to finish.
             if (ticks - start > allowance * (0.1 + double(v) / local.size())) return std::nullopt;
             UnionFind joined(int32_t(occurrences[2 * v].size() + occurrences[2 * v + 1].size()));
             int32_t count = 0;

@@ -45,7 +45,7 @@ class Evaluation {
 
     Edge &forced(int32_t literal) { return state[literal >> 1].forced[literal & 1]; }
 
-    // Time is earned by progress, so that a diagram which explodes is given up early.
+    // Each finished clause moves the deadline, by `pace` for each literal. So a diagram that explodes is given up early.
     void earn(int64_t literals) {
         on.deadline = std::min({on.deadline + 4 + pace * literals, ticks + pace * SAVINGS, last_deadline});
     }

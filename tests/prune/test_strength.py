@@ -1,0 +1,96 @@
+"""What the rules achieve on the families, whatever the numbering. Work is counted in conflicts, never timed."""
+
+from itertools import combinations
+from random import Random
+
+import pytest
+from depth import is_deep
+from planted import pigeonhole, shuffled
+from pysat.solvers import Solver
+
+import satsym
+
+
+def colouring_with_a_hidden_clique():
+    random = Random(0)
+    edges = {*combinations(range(8), 2), *(pair for pair in combinations(range(60), 2) if random.random() < 0.2)}
+    rows = [[7 * v + c + 1 for c in range(7)] for v in range(60)]
+    return rows + [[-x, -y] for u, v in sorted(edges) for x, y in zip(rows[u], rows[v], strict=True)]
+
+
+def within(conflicts, clauses):
+    with Solver(name="cadical195", bootstrap_with=[c for c in clauses if c]) as solver:
+        solver.conf_budget(conflicts)
+        return False if [] in clauses else solver.solve_limited()
+
+
+@pytest.mark.parametrize("seed", range(1 + 2 * is_deep()))
+@pytest.mark.parametrize(
+    "clauses",
+    [
+        pigeonhole(31, 30),
+        pigeonhole(17, 8, 2),
+        pigeonhole(13, 4, 3),
+        colouring_with_a_hidden_clique(),
+        *(
+            satsym.generate(family, *sizes, **options).clauses
+            for family, sizes, options in [
+                ("pigeonhole", [14], {"variant": "functional"}),
+                ("pigeonhole", [14], {"variant": "onto"}),
+                *(("pigeonhole", [14], {"encoding": e}) for e in ("seqcounter", "totalizer", "ladder", "bitwise")),
+                ("counting", [21, 2], {}),
+                ("counting", [10, 3], {}),
+                ("clique-colouring", [14, 6, 5], {}),
+                ("hypercube-tseitin", [6], {}),
+            ]
+        ),
+    ],
+    ids=lambda clauses: f"{len(clauses)} clauses",
+)
+def test_refuted_without_search(clauses, seed):
+    assert satsym.break_symmetries(shuffled(clauses, Random(seed))).added[-1] == []
+
+
+@pytest.mark.parametrize("seed", range(1 + 2 * is_deep()))
+@pytest.mark.parametrize(
+    ("family", "sizes", "options", "strategy"),
+    [
+        ("pigeonhole", [15], {}, "linear"),
+        ("hypercube-tseitin", [5], {}, "linear"),
+        ("pigeonhole", [16], {"variant": "binary"}, "auto"),
+        ("ramsey", [4, 4, 18], {}, "auto"),
+        ("hypercube-cover", [6, 11], {}, "auto"),
+        ("hypercube-colouring", [6, 7], {}, "auto"),
+    ],
+)
+def test_refuted_after_little_search(family, sizes, options, strategy, seed):
+    formula = satsym.generate(family, *sizes, shuffle=seed, **options)
+    assert within(40_000, satsym.break_symmetries(formula, strategy=strategy).clauses) is False
+
+
+def test_linear_uses_none_of_the_later_rules():
+    counts = satsym.break_symmetries(pigeonhole(8, 7), strategy="linear").statistics.clauses
+    assert "lex" in counts and counts.keys() <= {"lex", "mmc"}
+
+
+def test_a_formula_without_symmetry_passes_unchanged():
+    random = Random(0)
+    clauses = [[v * random.choice((1, -1)) for v in random.sample(range(1, 200), 3)] for _ in range(700)]
+    result = satsym.break_symmetries(clauses)
+    assert (result.clauses, result.statistics.group_order, result.statistics.group_complete) == (clauses, 1, True)
+
+
+def test_equal_input_gives_equal_output_and_is_left_unchanged():
+    formula, copy = (satsym.generate("ramsey", 3, 4, 8, shuffle=1) for _ in range(2))
+    first = satsym.break_symmetries(formula)
+    assert first.added and first.added == satsym.break_symmetries(formula).added
+    first.clauses[0].append(1)
+    assert (formula.clauses, formula.nv) == (copy.clauses, copy.nv)
+
+
+def test_new_variables_follow_the_declared_and_frozen_ones():
+    formula = satsym.generate("ramsey", 3, 4, 8)
+    formula.nv = 100
+    for frozen, first in (((), 101), ([150], 151)):
+        added = satsym.break_symmetries(formula, frozen).added
+        assert min(abs(x) for clause in added for x in clause if abs(x) > 28) == first
