@@ -113,3 +113,10 @@ def hard(tmp_path):
 def no_plots(monkeypatch):
     """Drawing them takes longer than the rest of a small benchmark."""
     monkeypatch.setattr("satsym.experiments.report.write_report", lambda *_: None)
+
+
+@pytest.fixture
+def unforked(monkeypatch):
+    """`satsym.run` works in this process, for tests that call it often. Each fork would cost more than the work."""
+    for module in ("supervise", "run"):
+        monkeypatch.setattr(f"satsym.solve.{module}.race", lambda jobs, _=None, listen=None, __=None: jobs[0](listen))

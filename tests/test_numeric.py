@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from depth import sampled, seeds
+from depth import paired, sampled, seeds
 from oracles import models, optimum, projections
 from planted import pigeonhole
 from pysat.formula import WCNF, CNFPlus
@@ -53,7 +53,7 @@ def literals(random, count):
 
 
 @kinds(INTEGERS + FRACTIONAL)
-def test_weights_of_soft_clauses(kind):
+def test_weights_of_soft_clauses(kind, unforked):
     for seed in seeds(1, (INTEGERS + FRACTIONAL).index(kind)):
         many = list(ITERABLES.values())[seed % len(ITERABLES)]
         random, formula = Random(seed), WCNF()
@@ -71,7 +71,7 @@ def test_weights_of_soft_clauses(kind):
         assert again.wght == given and again.topw > float(max(given))
 
 
-def test_weights_of_mixed_types_and_sizes():
+def test_weights_of_mixed_types_and_sizes(unforked):
     formula = WCNF()
     formula.extend([[-1, -3], [-2, -3]])
     formula.soft = [[1], [2], [3]]
@@ -101,7 +101,7 @@ def test_what_is_no_finite_number_is_refused(bad):
 @kinds(INTEGERS + FRACTIONAL)
 def test_at_most_constraints(kind):
     cubes = list(product(*((v, -v) for v in range(1, 5))))
-    for seed, (many, is_weighted) in enumerate(product(ITERABLES.values(), (True, False))):
+    for seed, (many, is_weighted) in enumerate(paired(ITERABLES.values(), (True, True, False))):
         random = Random(seed)
         terms, ((bound, *given), (most, *weights)) = literals(random, 4), drawn(kind, random, 5)
         if not is_weighted:

@@ -34,8 +34,7 @@ def test_imports_point_one_way():
     layer = {name: depth for depth, names in enumerate(LAYERS) for name in names}
     for path in (ROOT / "satsym").rglob("*.py"):
         home = path.relative_to(ROOT / "satsym").parts[0].removesuffix(".py")
-        modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
-        imported = {module.split(".")[1] for module in modules if module.startswith("satsym.")}
+        imported = set(re.findall(r"^ *(?:from|import) satsym\.(\w+)", path.read_text(), re.MULTILINE))
         beside = {name for name in imported - {home} if layer[name] >= layer.get(home, len(LAYERS))}
         assert not beside or layer[home] == 0 == max(map(layer.get, beside)), (path, beside)
         assert home != "linear" or imported <= {"linear"}

@@ -41,7 +41,7 @@ def test_competition_output(command):
         (dimacs(pigeonhole(5, 4)), 20, "s UNSATISFIABLE\n"),
     ],
 )
-def test_quiet_answers(strategy, text, code, output, command):
+def test_quiet_answers(strategy, text, code, output, command, unforked):
     done = command("run", "-q", "--strategy", strategy, "-", input=text)
     assert (done.returncode, done.stdout, done.stderr) == (code, output, "")
 

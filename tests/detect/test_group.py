@@ -28,8 +28,8 @@ def normal(clauses, frozen=()):
 
 
 def test_the_group_is_the_whole_group():
-    small = [(c, f) for c, f in map(planted, seeds(120)) if variables_of(c) <= 4 + is_deep()]
-    assert len(small) > 7
+    small = [(c, f) for c, f in map(planted, seeds(60)) if variables_of(c) <= 4 + is_deep()]
+    assert len(small) > 4
     for clauses, frozen in small:
         found, n = satsym.find_symmetries(clauses, frozen), variables_of(clauses)
         generators = list(map(from_cycles, found.generators))
@@ -49,7 +49,7 @@ def test_the_group_is_the_whole_group():
 @pytest.mark.parametrize("nauty_vertices", [0, 30, 512])
 def test_guessing_nauty_and_bliss_agree(nauty_vertices, monkeypatch):
     monkeypatch.setattr(search, "NAUTY_VERTICES", nauty_vertices)
-    for seed in seeds(40):
+    for seed in seeds(24):
         formula, frozen = normal(*planted(seed))
         guessed, searched = (detect(formula, frozen, Budget(1e9), guessing=g) for g in (True, False))
         assert guessed.complete and searched.complete

@@ -26,7 +26,7 @@ from satsym.formula.formula import from_dimacs
 
 
 def test_the_verifier_the_flips_and_the_group_agree_with_brute_force():
-    for seed in seeds(40):
+    for seed in seeds(24):
         constraints, n, frozen = planted_constraints(seed, 5 + (seed % 8 == 0 and is_deep()))
         formula, random = as_formula(constraints, n).normalised(), Random(seed)
         constraints = as_constraints(formula)

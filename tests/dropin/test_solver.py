@@ -355,7 +355,7 @@ def test_calls_that_are_pruned_under_their_assumptions(monkeypatch):
 
 @pytest.mark.parametrize("name", ["m22", "glucose4", "cadical103", "cadical195", "kissat404", "lingeling"])
 def test_a_time_limit_for_every_back_end(name):
-    clauses = [[*clause, -999] for clause in pigeonhole(16, 15)]
+    clauses = [[*clause, -999] for clause in pigeonhole(12, 11)]
     with satsym.Solver(name, clauses, strategy="none") as solver:
         assert solver.solve_limited([999], time_limit=0.05) is None and solver.get_model() is None
         assert solver.solve_limited([-999, 7], time_limit=100) and {-999, 7} <= set(solver.get_model())

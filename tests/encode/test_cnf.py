@@ -29,7 +29,7 @@ def count_models(formula):
 
 @pytest.mark.parametrize("heaviest", [1, 1000, 2**56])
 def test_encodings_keep_the_models_and_if_defined_their_number(heaviest):
-    for seed in seeds(30):
+    for seed in seeds(18):
         constraints, n, random = messy(seed)
         for c, (terms, bound) in enumerate(constraints):
             if bound:

@@ -54,7 +54,7 @@ def test_names_stay_text(command, tmp_path, monkeypatch):
         (tmp_path / "in" / name).write_bytes(gzip.compress(b"p cnf 1 1\n1 0\n"))
     arguments = ["bench", "in", "-o", "out", "--strategy", "none", "--preprocessor", "@<i>$\\x$=cat {in}"]
     assert command(*arguments).returncode == 0
-    monkeypatch.setattr("satsym.experiments.report.write_report", lambda *_: None)
+    monkeypatch.setattr(report, "write_report", lambda *_: None)
     assert command(*arguments).returncode == 0
     with open(tmp_path / "out/results.csv", encoding="utf-8") as stream:
         cells = list(csv.DictReader(stream))

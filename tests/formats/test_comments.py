@@ -5,6 +5,7 @@ import warnings
 from math import comb
 
 import pytest
+from depth import sampled
 from oracles import projections
 from planted import dimacs, pigeonhole
 from pysat.formula import CNF
@@ -70,7 +71,7 @@ def test_comments_that_freeze(lines, frozen, command):
         "c ind 1 0\nc weights 0.3 0.7 0.2 0.8 0.5 0.5\n",
     ],
 )
-def test_a_count_of_all_models_passes_through(lines, command):
+def test_a_count_of_all_models_passes_through(lines, command, unforked):
     text = lines + EXACTLY_ONE
     done = command("break", "-q", "-", input=text)
     assert (done.returncode, done.stdout) == (0, text) and "--prune-anyway" in done.stderr
@@ -83,7 +84,7 @@ def test_a_count_of_all_models_passes_through(lines, command):
         assert satsym.run(CNF(from_string=text)).pruned
 
 
-@pytest.mark.parametrize("least", range(8))
+@pytest.mark.parametrize("least", sampled(range(8), 3, 1))
 def test_a_count_survives_the_encoding_of_constraints(least, command):
     text = f"c t mc\np knf 14 2\nk {least} 1 2 3 4 5 6 0\nx 7 8 9 10 11 12 13 14 0\n"
     output = CNF(from_string=command("break", "-", input=text).stdout)

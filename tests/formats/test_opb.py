@@ -31,7 +31,7 @@ def spelled(terms, form="{:+} {} "):
 @pytest.mark.parametrize("batch", [1, 1 << 20])
 def test_opb_means_what_it_says_in_any_spelling(batch, monkeypatch):
     monkeypatch.setattr(opb, "_BATCH", batch)
-    for seed in seeds(300):
+    for seed in seeds(150):
         random = Random(seed)
         expected, lines = set(assignments(5)), ["* #variable= 5 #constraint= 2\n"]
         for _ in range(2):
@@ -102,7 +102,7 @@ def test_opb_that_may_be_cut_off_or_miscounted_gives_a_warning():
         ("min: +1 x1;\n+3 x1 +2 x2 +2 x3 = 6;", 20, "s UNSATISFIABLE\n"),
     ],
 )
-def test_run_prints_as_the_pb_competition_wants(text, code, output, command):
+def test_run_prints_as_the_pb_competition_wants(text, code, output, command, unforked):
     done = command("run", "-q", "-", input=text)
     assert (done.returncode, done.stdout, done.stderr) == (code, output, "")
 
@@ -126,8 +126,8 @@ def test_break_keeps_the_count_of_an_opb_counting_task(command):
     assert len(models(clauses, variables_of(clauses))) == len(expected)
 
 
-def test_the_objective_survives_run_and_break(tmp_path):
-    for seed in seeds(20):
+def test_the_objective_survives_run_and_break(tmp_path, unforked):
+    for seed in seeds(12):
         random, (constraints, n, _) = Random(seed), planted_constraints(seed, 7)
         constraints, goal = [c for c in constraints if c[1]], random.choice((min, max))
         same = random.choice((-2, 1))

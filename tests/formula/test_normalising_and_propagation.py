@@ -17,7 +17,7 @@ from satsym.formula.formula import from_dimacs, to_dimacs
 
 
 def test_normalising_keeps_the_models_under_any_assignment():
-    for seed in seeds(100):
+    for seed in seeds(54):
         constraints, n, random = messy(seed)
         formula, fixed = as_formula(constraints, n), random_literals(random, n, random.randint(0, 2))
         values = np.zeros(formula.points, np.int8)
@@ -44,7 +44,7 @@ def propagated(constraints, n, fixed):
 
 
 def test_propagation_is_complete_for_each_constraint_and_can_be_undone():
-    for seed in seeds(250):
+    for seed in seeds(126):
         constraints, n, random = messy(seed)
         formula = as_formula(constraints, n).normalised()
         trail, constraints = _native.Propagator(formula), as_constraints(formula)

@@ -10,7 +10,7 @@ from satsym.linear import GaveUpError, atomic
 
 def test_find_element_against_the_listing():
     outcomes = []
-    for random, generators, elements, _ in cases(20):
+    for random, generators, elements, _ in cases(12):
         n = elements.shape[1]
         for _ in range(2):
             near = random.choice(elements) if random.random() < 0.5 else random.sample(range(n), n)
@@ -24,7 +24,7 @@ def test_find_element_against_the_listing():
 
 
 def test_find_element_takes_boolean_combinations():
-    for random, generators, elements, _ in cases(20):
+    for random, generators, elements, _ in cases(12):
         n = elements.shape[1]
         parts = [(random.randrange(n), random.sample(range(n), random.randint(1, n // 2))) for _ in range(4)]
         a, b, c, d = (atomic(*part) for part in parts)

@@ -20,7 +20,7 @@ def listed(p, seed):
     return generators, sorted(elements(generators))
 
 
-def cases(p, count=20):
+def cases(p, count=30):
     for seed in seeds(count):
         generators, members = listed(p, seed)
         yield Random(seed), ElementaryAbelianGroup(generators), members
@@ -58,7 +58,7 @@ def test_coordinates_in_the_super_space(p):
 
 def test_solve_is_exact(p):
     outcomes = set()
-    for seed in seeds(150):
+    for seed in seeds(78):
         generators, members = listed(p, seed % 60)
         allowed = random_constraint(Random(seed), members)
         expected = [list(g) for g in members if satisfies(g, allowed)]

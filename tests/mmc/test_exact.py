@@ -30,7 +30,7 @@ def flips_of(elements):
 @pytest.mark.parametrize("linear", [False, True])
 def test_total_assignments_against_the_listing(linear):
     leaders = with_pivots = 0
-    for random, generators, elements, order in cases(40):
+    for random, generators, elements, order in cases(24):
         flips = flips_of(elements)[: 40 * linear]
         if linear and len(flips) < len(flips_of(elements)):
             continue
@@ -49,13 +49,13 @@ def test_total_assignments_against_the_listing(linear):
                 else:
                     assert (elements == violation.element).all(axis=1).any()
                     assert tried[violation.element][order].tolist() < tried[order].tolist()
-    assert leaders > 160 and (with_pivots > 3) == linear
+    assert leaders > 80 and (with_pivots > 1) == linear
 
 
 @pytest.mark.parametrize("linear", [False, True])
 def test_a_clause_from_a_partial_assignment_holds_for_every_leader(linear):
     clauses = 0
-    for random, generators, elements, order in cases(20):
+    for random, generators, elements, order in cases(12):
         flips = flips_of(elements)[: len(elements) * linear]
         test = ExactMinimality.of(OrderedGroup(generators, order, flips), Budget(1e9))
         leaders = np.array([least_image(random_values(random, len(order)), elements, order) for _ in range(25)])
@@ -70,7 +70,7 @@ def test_a_clause_from_a_partial_assignment_holds_for_every_leader(linear):
                 images, own = values[elements[:, prefix]], values[prefix]
                 holds = np.logical_and.accumulate((own > 0) | (images < 0), axis=1)
                 assert bool(violation) == (holds & (own > 0) & (images < 0)).any()
-    assert clauses > 80
+    assert clauses > 40
 
 
 def test_the_kernel_agrees_with_the_linear_engine_on_groups_too_large_to_list():

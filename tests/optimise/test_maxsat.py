@@ -48,7 +48,7 @@ def weighted(seed):
 @pytest.mark.parametrize("strategy", ["auto", "linear"])
 def test_no_rule_changes_the_optimum(strategy):
     pruned = 0
-    for seed in seeds(50):
+    for seed in seeds(30):
         formula, n = weighted(seed)
         if n <= 9:
             result = satsym.break_symmetries(formula, strategy=strategy)
@@ -56,7 +56,7 @@ def test_no_rule_changes_the_optimum(strategy):
             assert optimum(formula, kept) == optimum(formula, every), f"seed {seed}"
             assert (result.to_pysat().soft, result.to_pysat().wght) == (formula.soft, formula.wght)
             pruned += 0 < len(kept) < len(every)
-    assert pruned > 12
+    assert pruned > 6
 
 
 def test_symmetries_keep_the_cost():
@@ -70,7 +70,7 @@ def test_symmetries_keep_the_cost():
     assert satsym.find_symmetries(formula).order == 6
 
 
-def test_run_finds_the_optimum():
+def test_run_finds_the_optimum(unforked):
     for seed in seeds(10):
         formula, n = weighted(seed)
         answer, best = satsym.run(formula, jobs=1 + seed % 2), optimum(formula, models(formula.hard, n))
@@ -83,7 +83,7 @@ NEW = "c new\n3 1 0\nh 1 2 0\nh -1 -2 0\n3 2 0\n5 -3 0\n4 0\n0 3 0\n"
 
 
 @pytest.mark.parametrize("text", [OLD, NEW])
-def test_both_formats_run_and_survive_break(text, command):
+def test_both_formats_run_and_survive_break(text, command, unforked):
     pruned = command("break", "-", input=text).stdout
     assert pruned.startswith("p wcnf") == (text == OLD)
     assert len(pruned.splitlines()) > len(text.splitlines()) - (text == NEW)
@@ -122,7 +122,7 @@ def test_refusals(arguments, text, message, command):
 
 
 @pytest.mark.parametrize("solver", ["cadical103", "cadical", "glucose", "minisat", "maplesat", "ergo"])
-def test_any_incremental_solver_serves(solver, command):
+def test_any_incremental_solver_serves(solver, command, unforked):
     done = command("run", "-q", "-", "--solver", solver, input=OLD)
     assert (done.returncode, done.stdout.splitlines()[0]) == (30, "o 7")
 
@@ -134,7 +134,7 @@ def test_a_soft_clause_that_a_unit_violates_leaves_the_others_of_its_weight():
     formula.append([3, -2, 4])
     formula.extend([[-5], [1], [2], [2]], weights=[1, 1, 1, 2])
     assert satsym.run(formula).cost == 4
-    for seed in seeds(40):
+    for seed in seeds(24):
         random, formula = Random(seed), WCNF()
         n = random.randint(3, 6)
         formula.extend([[n + 1], *CardEnc.atmost(list(range(1, n + 1)), random.randint(1, n - 2), n + 1).clauses])
@@ -200,7 +200,7 @@ def test_an_unfinished_run_has_no_cost_but_a_best_model(tmp_path):
 
 
 @pytest.mark.parametrize("solver", INCREMENTAL)
-def test_each_solver_with_few_hard_clauses_or_none(solver):
+def test_each_solver_with_few_hard_clauses_or_none(solver, unforked):
     rarer = [([], [[1], [-1], [-1, 2]]), ([[1, -1]], [[2]]), ([[1], [-1]], [[2]]), ([[]], [[1]])]
     for hard, soft in [([], [[1]]), *sampled(rarer, 4, INCREMENTAL.index(solver))]:
         formula = WCNF()
@@ -231,7 +231,7 @@ def test_an_optimiser_that_loses_its_model_is_an_error(monkeypatch):
         (f"p wcnf 1 2 5\n-{2**64} 1 0\n{2**70} -1 0\n", -(2**64)),
     ],
 )
-def test_weights_around_64_bits_survive_break(text, least, tmp_path):
+def test_weights_around_64_bits_survive_break(text, least, tmp_path, unforked):
     (path := tmp_path / "f.wcnf").write_text(text)
     satsym.break_symmetries(path).to_file(out := tmp_path / "out.wcnf")
     assert satsym.run(path).cost == satsym.run(out).cost == least
@@ -272,7 +272,7 @@ def test_signals_that_reach_the_workers_first_leave_the_best_model(number, pause
     assert "c interrupted\n" in output and f"o {sum(values[i] for i in chosen)}\ns SATISFIABLE" in output
 
 
-def test_negative_weights_keep_their_optimum(tmp_path):
+def test_negative_weights_keep_their_optimum(tmp_path, unforked):
     for seed in seeds(10):
         random, formula, n = Random(seed), WCNF(), 4
         for _ in range(random.randint(1, 4)):

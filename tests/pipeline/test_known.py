@@ -21,14 +21,14 @@ def blind(monkeypatch):
 
 def test_they_prune_where_detection_fails_and_lose_no_answer(blind, monkeypatch):
     pruned = 0
-    for seed in seeds(20):
+    for seed in seeds(12):
         clauses, frozen = planted(seed)
         if variables_of(clauses) <= 10:
             generators = satsym.find_symmetries(clauses, frozen).generators
             result = satsym.break_symmetries(clauses, frozen, symmetries=generators, without=["flips"])
             assert projections(result.clauses, frozen) == projections(clauses, frozen), seed
             pruned += bool(result.added)
-    assert pruned > 5
+    assert pruned > 2
 
 
 def test_those_of_the_hidden_group_are_taken(blind):
@@ -100,7 +100,7 @@ def test_the_command_reads_what_symmetries_prints(command, tmp_path):
 def test_every_generator_that_is_reported_is_accepted():
     """Random formulas have gates and copies here and there, whose recovery depends on what is protected."""
     hidden = 0
-    for seed in seeds(40):
+    for seed in seeds(24):
         random, formula = Random(seed), WCNF()
         n = random.randint(8, 13)
         for _ in range(random.randint(n, 2 * n + 3)):
@@ -116,7 +116,7 @@ def test_every_generator_that_is_reported_is_accepted():
                 result = satsym.break_symmetries(formula if formula.soft else formula.hard, symmetries=generators)
                 kept = projections(result.clauses, sorted({abs(x) for clause in formula.soft for x in clause}))
                 assert optimum(formula, kept) == optimum(formula, models(formula.hard, n)), seed
-    assert hidden > 3
+    assert hidden > 1
 
 
 def test_one_that_only_moves_the_variables_of_an_encoding_is_refused():

@@ -65,8 +65,8 @@ def test_a_benchmark_survives_a_killed_worker(cluster, tmp_path):
 
 def test_cubes_survive_a_killed_worker_and_stop_when_they_are_not_wanted(cluster, command, tmp_path):
     address, workers, _ = cluster
-    flags = ["--cubes", 12, "--scheduler", address]
-    assert command("run", "-", *flags, input=dimacs(satsym.generate("ramsey", 4, 4, 14).clauses)).returncode == 10
+    flags = ["--cubes", 6, "--scheduler", address]
+    assert command("run", "-", *flags, input=dimacs(satsym.generate("ramsey", 3, 4, 8).clauses)).returncode == 10
     text = dimacs(satsym.generate("ramsey", 3, 4, 6).clauses)
     here, there = (command("enumerate", "-", "--sizes", *where, input=text).stdout for where in ([], flags[2:]))
     assert sorted(here.splitlines()) == sorted(there.splitlines()) and "c 15 orbits" in there

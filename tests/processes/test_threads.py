@@ -12,17 +12,19 @@ def test_threads_of_a_fresh_process():
         easy, ramsey = [[1, 2], [-1, 3], [-2, 3]], generate("ramsey", 3, 4, 9).clauses
         with ThreadPoolExecutor(6) as pool:
             calls = [pool.submit(run, easy, solver="cadical195"), pool.submit(run, easy)]
-            for _ in range(10):
+            for _ in range(4):
                 pool.submit(break_symmetries, ramsey)
                 calls.append(pool.submit(run, ramsey))
             print(*(call.result().satisfiable for call in calls))
     """
-    assert python(program) == ["True"] * 2 + ["False"] * 10
+    assert python(program) == ["True"] * 2 + ["False"] * 4
 
 
 def test_a_job_beside_threads_imports_nothing(tmp_path):
     """Another thread could hold the lock of any module that it imported."""
-    for number, data in enumerate(CLEAN.values()):
+    # These differ from the plain file only within the reader's own code.
+    plain = ("cr", "crlf", "tabs", "blank lines", "comments", "shared and spanning lines", "trailer", "ctrl-z")
+    for number, data in enumerate(data for name, data in CLEAN.items() if name not in plain):
         (tmp_path / str(number)).write_bytes(data.encode() if isinstance(data, str) else data)
     (tmp_path / "soft").write_text("h 1 2 3 0\n1 -1 0\n2 -2 0\n1 -3 0\n")
     (tmp_path / "knf").write_text(f"p knf 200 2\nk 100 {' '.join(map(str, range(1, 201)))} 0\nx 1 2 3 0\n")

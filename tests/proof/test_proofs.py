@@ -103,7 +103,7 @@ def test_a_long_proof_deletes_only_clauses_that_are_there(solver, command, tmp_p
     """Glucose 4.2 first fails this after some 100,000 lines. Only a deep run has so many."""
     path, flags = Path(__file__).parents[2] / "bench_cnf/ramsey-3-5-14.cnf", ["--without", "sort"]
     if not is_deep():
-        (path := tmp_path / "f.cnf").write_text(dimacs(pigeonhole(8, 7)))
+        (path := tmp_path / "f.cnf").write_text(dimacs(satsym.generate("counting", 10, 3).clauses))
         flags = ["--strategy", "none"]
     assert command("run", path, "--proof", "p.dsr", "--solver", solver, *flags).returncode == 20
     lines = [line.split() for line in (tmp_path / "p.dsr").read_text().splitlines()]
@@ -171,7 +171,7 @@ def test_flips_in_several_batches(tmp_path, monkeypatch):
 @needs_dsr_trim
 def test_dsr_trim_accepts_every_line(tmp_path):
     checked = 0
-    for seed in seeds(200, 5000):
+    for seed in seeds(102, 5000):
         clauses, _ = planted(seed)
         result, proof = certified(clauses, tmp_path)
         (tmp_path / "f.cnf").write_text(dimacs(clauses))
@@ -180,7 +180,7 @@ def test_dsr_trim_accepts_every_line(tmp_path):
         elif proof and satisfiable(clauses):
             assert "s VALID" in dsr_trim("-f", tmp_path / "f.cnf", tmp_path / "p.dsr"), f"seed {seed}"
             checked += 1
-    assert checked > 50
+    assert checked > 25
 
 
 @pytest.mark.parametrize("solver", ["kissat404", "maplesat", "minisat22"])

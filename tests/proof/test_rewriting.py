@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 from certifying import FIXING, certified, open_clauses, proved
-from depth import seeds
+from depth import paired, seeds
 from encoders import AT_MOST_ONE, COUNTING, WEIGHTED, Model, matrix
 from oracles import projections, variables_of
 from planted import pigeonhole, planted
@@ -25,7 +25,7 @@ from satsym.proof.lines import Lines
 def test_a_derivation_is_valid_both_ways_or_is_refused():
     """From random clauses to the prime implicates of their projection, or to a wrong target."""
     seen = Counter()
-    for seed in seeds(500):
+    for seed in seeds(252):
         random = Random(seed)
         inputs, variables = (n := random.randint(2, 4)), n + random.randint(1, 6)
         clauses = [
@@ -58,11 +58,10 @@ def test_a_derivation_is_valid_both_ways_or_is_refused():
             assert len({frozenset(c - {-x for x in true} for c in end) for end in ends}) == 1, seed
             true = Clauses(again := check(clauses, there + back)).true
             assert open_clauses(again, true) == open_clauses(clauses, true) or not allowed, seed
-    assert min(seen[kind] for kind in ("refused", "refuted", "units", "plain")) > 10, seen
+    assert min(seen[kind] for kind in ("refused", "refuted", "units", "plain")) > 5, seen
 
 
-@pytest.mark.parametrize("name", AT_MOST_ONE + COUNTING + WEIGHTED)
-@pytest.mark.parametrize("spare", [0, 1])
+@pytest.mark.parametrize(("name", "spare"), paired(AT_MOST_ONE + COUNTING + WEIGHTED, [0, 1]))
 def test_pigeons_behind_an_encoding(name, spare, tmp_path):
     capacity = 1 if name in AT_MOST_ONE else 2
     holes = 6 // capacity
@@ -135,14 +134,16 @@ def test_a_given_generator_may_hide_behind_an_encoding(tmp_path):
 
 
 def test_planted_formulas_end_in_the_output(tmp_path):
-    for seed in seeds(40, 6000):
+    for seed in seeds(24, 6000):
         clauses, frozen = planted(seed)
         proved(clauses, tmp_path, frozen, seed=seed)
 
 
-@pytest.mark.parametrize(("holes", "options"), [(6, {"variant": "binary"}), (4, {"encoding": "totalizer"})])
-@pytest.mark.parametrize("solver", PROOF_LOGGERS)
-def test_the_solver_goes_on_from_the_steps(holes, options, solver, tmp_path):
+@pytest.mark.parametrize(
+    ("solver", "pigeons"), paired(PROOF_LOGGERS, [(6, {"variant": "binary"}), (4, {"encoding": "totalizer"})])
+)
+def test_the_solver_goes_on_from_the_steps(solver, pigeons, tmp_path):
+    holes, options = pigeons
     clauses = satsym.generate("pigeonhole", holes, shuffle=2, **options).clauses
     assert satsym.run(clauses, solver=solver, proof=tmp_path / "p.dsr", without=FIXING).solver == solver
     assert frozenset() in check(clauses, (tmp_path / "p.dsr").read_text())

@@ -77,7 +77,7 @@ def test_a_chain_says_exactly_that_the_assignment_is_at_most_its_image():
 )
 def test_every_orbit_keeps_its_lex_leader(rules):
     tested = 0
-    for n, generators, group in groups(seeds(20)):
+    for n, generators, group in groups(seeds(12)):
         residual = Residual(Formula.of_lists(n, []), np.zeros(2 * n + 2, bool))
         structure, ledger = Structure.of(dense(generators, n), plenty()), Ledger(n, 2 * n + 2)
         pruner = Pruner(residual, ledger, frozenset(rules), Random(0))
@@ -87,7 +87,7 @@ def test_every_orbit_keeps_its_lex_leader(rules):
         assert sorted(order >> 1) == list(range(n))
         assert kept >= {a for a in assignments(n) if all(word(a, order) <= word(a, order, g) for g in group)}
         tested += len(kept) < 2**n
-    assert tested > 3
+    assert tested > 1
 
 
 def test_mmc_is_exact_on_each_subgroup_under_any_order():

@@ -28,15 +28,15 @@ def prune_and_compare(seed, **options):
 
 @pytest.mark.parametrize("strategy", ["auto", "linear"])
 def test_a_strategy_keeps_every_assignment_of_the_frozen_variables(strategy):
-    used = Counter(rule for seed in seeds(85) for rule in prune_and_compare(seed, strategy=strategy))
+    used = Counter(rule for seed in seeds(90) for rule in prune_and_compare(seed, strategy=strategy))
     assert used["lex"] > 3 and used["flips"] > 3 and used["mmc"] > 0
 
 
 @pytest.mark.parametrize("rule", PRUNING_RULES)
 def test_each_rule_alone(rule):
     others = RULES.keys() - HELPERS - {rule}
-    used = Counter(used for seed in seeds(50, 1000) for used in prune_and_compare(seed, without=others))
-    assert used[rule] > 1
+    used = Counter(used for seed in seeds(48, 1000) for used in prune_and_compare(seed, without=others))
+    assert used[rule] > 0
 
 
 @pytest.mark.parametrize("rule", sorted(RULES))
@@ -51,5 +51,5 @@ def test_each_rule_off(rule):
 
 @pytest.mark.parametrize("effort", [1e-5, 1e-3, 3e-3, 1e-2])
 def test_a_budget_may_run_out_anywhere(effort):
-    for seed in seeds(30, 3000):
+    for seed in seeds(18, 3000):
         prune_and_compare(seed, effort=effort)

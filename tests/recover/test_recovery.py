@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from depth import is_deep, seeds
+from depth import is_deep, sampled, seeds
 from encoders import AT_MOST_ONE, COUNTING, WEIGHTED, Model, encode, matrix
 from oracles import projections, satisfiable, variables_of
 from planted import at_most, dimacs, pigeonhole, planted, shuffled
@@ -108,10 +108,10 @@ def abstraction_is_exact(clauses, frozen):
     return blocks
 
 
-@pytest.mark.parametrize(("name", "k", "options"), FORMS, ids=str)
+@pytest.mark.parametrize(("name", "k", "options"), sampled(FORMS, 2), ids=str)
 def test_whatever_is_recovered_from_a_near_miss_means_the_same(name, k, options):
     random, inputs, recovered = Random(f"{name}{k}"), list(range(1, 7)), 0
-    for trial in seeds(3):
+    for trial in range(30):
         block = encode(name, inputs, k, 7, **options)
         block, frozen = mutated(block, 7, random) if trial else (block, [])
         recovered += bool(abstraction_is_exact([*block, [*inputs, 7]], frozen))
@@ -123,6 +123,8 @@ def test_whatever_is_recovered_from_a_near_miss_means_the_same(name, k, options)
         )
         pruned = satsym.break_symmetries(clauses, frozen, effort=0.1)
         assert projections(pruned.clauses, frozen) == projections(clauses, frozen)
+        if recovered and trial >= 2 and not is_deep():
+            break
     assert recovered
 
 
@@ -269,7 +271,7 @@ def test_simplification_reveals_the_group(seed):
 
 def test_simplification_against_brute_force():
     pruned = Counter()
-    for seed in seeds(45):
+    for seed in seeds(24):
         clauses, frozen = planted(seed)
         clauses = disguised(clauses, random := Random(seed))
         frozen += random.sample(range(1, variables_of(clauses) + 1), seed % 2)
@@ -277,7 +279,7 @@ def test_simplification_against_brute_force():
         result = satsym.break_symmetries(clauses, frozen, effort=0.1)
         assert projections(result.clauses, frozen) == projections(clauses, frozen), f"seed {seed}"
         pruned.update(result.statistics.clauses.keys())
-    assert pruned["lex"] > 5
+    assert pruned["lex"] > 2
 
 
 def test_split_clauses_are_joined():

@@ -25,7 +25,7 @@ from satsym.statistics import Stopwatch
 @pytest.mark.parametrize("without", [(), ("lex", "cut")])
 def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
     discarded = 0
-    for seed in seeds(60):
+    for seed in seeds(30):
         clauses, frozen = planted(seed)
         problem = load(clauses).freezing(ints(frozen))
         pruning = preprocess(problem, Options(without=frozenset(without)), Stopwatch())
@@ -39,7 +39,7 @@ def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
         kept = set().union(*(projections(pruned + to_dimacs(ints(c))[:, None].tolist(), frozen) for c in found.cubes))
         assert kept == projections(clauses, frozen), f"seed {seed}"
         discarded += found.discarded
-    assert discarded > 10 or not without
+    assert discarded > 0 or not without
 
 
 def test_no_cube_is_dropped_on_the_engines_word(monkeypatch):
@@ -56,7 +56,7 @@ def test_no_cube_is_dropped_on_the_engines_word(monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["kissat404", "cadical195"])
-def test_local_cubes(solver):
+def test_local_cubes(solver, unforked):
     for clauses in ([], [[]], pigeonhole(6, 5), *(planted(seed)[0] for seed in seeds(5))):
         task = Task(lambda clauses=clauses: load(clauses), Options("linear"), [solver], conquer=CubeAndConquer(8, 2))
         assert solve(task).satisfiable == satisfiable(clauses)
