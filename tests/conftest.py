@@ -14,6 +14,7 @@ import pytest
 from commands import SATSYM
 from planted import dimacs, pigeonhole
 
+from satsym.backends import one_call
 from satsym.cli import main
 
 
@@ -120,3 +121,5 @@ def unforked(monkeypatch):
     """`satsym.run` works in this process, for tests that call it often. Each fork would cost more than the work."""
     for module in ("supervise", "run"):
         monkeypatch.setattr(f"satsym.solve.{module}.race", lambda jobs, _=None, listen=None, __=None: jobs[0](listen))
+    yield
+    one_call.kept.clear()
