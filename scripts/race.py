@@ -150,10 +150,10 @@ def write_problems(arguments: argparse.Namespace) -> None:
     if arguments.models:
         try:
             from problems import encoded
-        except ImportError as error:
-            raise SystemExit(f"missing: {error}") from None
 
-        encoded.write(folder := arguments.output / "models")
+            encoded.write(folder := arguments.output / "models")
+        except ImportError as error:
+            raise SystemExit(f"missing: install satsym with the extra [benchmarks] ({error})") from None
         arguments.paths.append(folder / "plain")
         arguments.textbook = folder / "textbook"
 
