@@ -43,6 +43,8 @@ def main() -> int:
         for name, (build, sizes, _) in cases.items():
             if build in LINEAR:
                 write_opb(build(*sizes)[0], str(arguments.opb / f"{name}.opb"))
+            elif arguments.models:
+                print(f"{name} is not linear, and is left out")
         return 0
     solvers, limit = arguments.only or SOLVERS, arguments.time_limit
     rows = {name: [attempt(build, sizes, s, limit) for s in solvers] for name, (build, sizes, _) in cases.items()}

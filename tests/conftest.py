@@ -75,6 +75,7 @@ def command(tmp_path):
                 code = main(list(map(str, arguments)))
             except SystemExit as stop:
                 code = stop.code
+            assert "Traceback" not in errors()
             return subprocess.CompletedProcess(arguments, code, output(), errors())
 
     return run

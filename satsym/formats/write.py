@@ -36,7 +36,7 @@ def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = No
         for part in parts:
             stream.writelines(_text(part))
         return
-    if soft.scale.factor > 1 or max(map(abs, soft.weights), default=0) >= 10**WEIGHT_DIGITS:
+    if soft.scale.factor > 1 or max(map(abs, soft.weights), default=0) + 1 >= 10**WEIGHT_DIGITS:
         raise InputError(f"WCNF files hold only integer weights, of up to {WEIGHT_DIGITS} digits")
     mark, header = b"h", b""
     if soft.has_header:

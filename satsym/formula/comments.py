@@ -31,9 +31,10 @@ def _is_prose(listed: re.Match[bytes]) -> bool:
     """
     tokens = listed[2].decode(errors="replace").split()
     words = [i for i, token in enumerate(tokens) if _WORD.search(token)]
-    if listed[1] != b"ind" or not words or "0" in (tokens[-1], *tokens[1 : words[0]]):
+    if listed[1] != b"ind" or not words or tokens[-1] == "0":
         return False
-    return words[0] < 2 or (len(words) > 1 and not tokens[words[0]].startswith("0"))
+    is_closed = any(re.match(r"0(?!\d)", token) for token in tokens[1 : words[0] + 1])
+    return not is_closed and (len(words) > 1 or (words[0] < 2 and len(tokens) < 4))
 
 
 class CommentError(InputError):

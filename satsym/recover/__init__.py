@@ -14,6 +14,10 @@ These terms are used throughout:
     block       a piece whose function has been computed, and is a simple constraint such as a sum or a parity
     encoding    a block so large and regular that it is unlikely to be there by chance
     fragment    a block that is only a part of what an encoder wrote, such as one subtree of a totalizer
+    diagram     a binary decision diagram (BDD), in which functions are computed. A function is named by an edge
+    guard       a literal that must be true for a constraint to apply
+    count       a cardinality constraint other than "at least one" or "at most one"
+    trial       the short search that every formula gets. Only finding an encoding earns more
 
 Start with `abstract.py`. The work goes in this order:
 

@@ -19,7 +19,7 @@ class Care(NamedTuple):
     """How much a check may cost. Without a limit, the diagram of a wrong guess would grow exponentially."""
 
     pace: int
-    """Ticks for each literal of the block."""
+    """Ticks for each literal of the piece."""
     choices: int
     """How many auxiliaries may be left free, to be quantified away at the end."""
 
@@ -57,6 +57,7 @@ class Block(NamedTuple):
     extra: int | None
     """A table's input that belongs to neither integer."""
     encoding: str = UNNAMED
+    """The name of the encoder's method, for reports."""
 
     def stated(self) -> list[Sum]:
         """The constraints on the formula's literals."""
@@ -74,7 +75,7 @@ def without(formula: Formula, blocks: list[Block]) -> Formula:
 
 
 class Checker:
-    """Finds the meanings of blocks of one normalised formula. Blocks of equal shape are evaluated once."""
+    """Finds the meanings of pieces of one normalised formula. Pieces of equal shape are evaluated once."""
 
     def __init__(self, formula: Formula, allowed: Flags, integers: Integers) -> None:
         """Only `allowed` variables can be auxiliaries. They must occur in clauses only."""

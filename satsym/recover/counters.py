@@ -4,7 +4,7 @@ Both are trees of unary counters. A counter's output for the threshold t is made
 below it are. For two children, that takes a clause "left reaches i and right reaches j imply the output for i + j" for
 each way to reach t. A goal clause is such a clause without the output, and so forbids its sum.
 
-A parse is only a guess, and a name for the encoding. What the block means is for the exact check to say.
+A parse is only a guess, and a name for the encoding. What the piece means is for the exact check to say.
 """
 
 from collections.abc import Iterator
@@ -48,7 +48,7 @@ class _Counter:
 
 
 def find_counters(census: Census, budget: Budget) -> Iterator[Parse]:
-    """The blocks that look like counters for a bound above one. Only work that leads nowhere uses up the budget."""
+    """The pieces that look like counters for a bound above one. Only work that leads nowhere uses up the budget."""
     if leaves := _leaves(census):
         yield from _Parser(census, budget).blocks(leaves)
 
@@ -87,7 +87,7 @@ class _Parser:
         return self.literals[self.starts[c] : self.starts[c + 1]].tolist() if self.bounds[c] == 1 else [0] * 4
 
     def blocks(self, leaves: list[tuple[int, int, int, int]]) -> Iterator[Parse]:
-        """Climb from each leaf as far as the clauses fit, and yield the blocks that are whole counters."""
+        """Climb from each leaf as far as the clauses fit, and yield the pieces that are whole counters."""
         for p, q, a, b in leaves:
             clauses = {*self.clauses_of(a), *self.clauses_of(b)}
             if not (self.claimed.isdisjoint(clauses) and self.budget):
@@ -183,7 +183,7 @@ class _Parser:
         return sums
 
     def finish(self, root: _Counter) -> Parse | None:
-        """The block, if the root's outputs are used by nothing but unit goals."""
+        """The piece, if the root's outputs are used by nothing but unit goals."""
         goals = self.users(root)
         if any(len(self.literals_of(c)) != 1 for c in goals):
             return None

@@ -16,7 +16,8 @@ _SMALL = 60_000
 _LARGE = 1_000_000
 """Beyond this many literals each guess misses the cache, and only a regular formula gets a longer trial."""
 _KINDS, _LONERS = 0.09, 0.02
-"""A formula is regular if it has fewer kinds than this for each variable, or fewer that are alone of their kind."""
+"""Variables are alike if two rounds of refinement cannot tell them apart. A formula is regular if it has fewer such
+classes than this for each variable, or fewer variables that are like no other."""
 
 
 class Effort(NamedTuple):

@@ -1,10 +1,10 @@
-"""Guesses at which variables are auxiliary. A wrong one only costs time, as every block is checked.
+"""Guesses at which variables are auxiliary. A wrong one only costs time, as every piece is checked.
 
 Most come from a *rank*: a number for each variable that tends to be low for auxiliaries and high for inputs. Each
 threshold on it, a *level*, gives the guess that the variables up to there are auxiliary.
 
-A guess has *votes*, which say how much speaks for it. `sieve.py` adds them up for each piece, and spends more on
-checking a piece that has many.
+A guess has *votes*, which say how much speaks for it. Where a quick check cannot decide some pieces of equal size,
+`sieve.py` adds up the votes of the guesses that gave them, and spends more on those that have many.
 """
 
 import math
@@ -32,6 +32,7 @@ class Guess(NamedTuple):
     """For each variable."""
     votes: int = 1
     encoding: str = UNNAMED
+    """The name to report for the blocks that come of it."""
 
 
 def levels(rank: Ints, among: Flags) -> Iterator[Guess]:

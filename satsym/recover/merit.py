@@ -65,7 +65,8 @@ def merit_of(block: Block) -> float:
     A block that includes a neighbouring gate is hardly larger than the right one, but has fewer such inputs.
     """
     if block.is_table:
-        # A variable beside the two integers may only select between "less" and "greater", and is then better inside.
+        # An extra input often just selects between "less" and "greater". The table that takes it for an auxiliary
+        # is then the whole "not equal", so one without an extra input wins.
         return _TABLE * (1 + (block.extra is None)) + len(block.constraints)
     trust = 0 if _is_a_short_clause(block) else 0.5 if _is_a_clause(block) else 1
     return 2 * math.log2(len(block.auxiliaries)) + trust * interchangeable(block)

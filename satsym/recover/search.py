@@ -17,7 +17,7 @@ from satsym.recover.pool import Pool
 from satsym.recover.sieve import SHARE, Sieve
 
 _TICKS_PER_PARSED_CLAUSE = 20_000
-"""A parse is nearly always right, so its check is paid for in advance."""
+"""A parse is nearly always right, so its check gets a budget of its own."""
 
 
 def find_blocks(formula: Formula, protected: Flags, integers: Integers, budget: Budget, reward: float) -> Pool:

@@ -115,6 +115,9 @@ def test_prose_that_begins_like_a_list_of_variables(words, text):
         "1 2\xa00",
         "1 2 xx 3",
         "1 0c foo",
+        "1 2 3 0; the set",
+        "1 0# the set",
+        "1 oops 2 3",
         "3 examples\nc t pmc",
     ],
 )

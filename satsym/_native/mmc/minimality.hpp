@@ -2,10 +2,11 @@
 //
 // Assignments are compared along an order of literals, with false before true. The terms here are:
 //
+//   point   a literal, numbered from 0. The group permutes the points
 //   mark    a literal of the order that the assignment makes false. They are m1, m2, ... in that order
 //   image   the assignment after some element of the group has been applied
 //   node    an image in which the first k marks are false too, so that it ties with the assignment so far
-//   rung    the group that permutes the first k marks among themselves. The rungs for k = 0, 1, ... are the ladder
+//   rung    a group that permutes the first k marks among themselves. The rungs for k = 0, 1, ... are the ladder
 //   fused   marks that a rung's group exchanges. It does not matter which of them an image matches first
 //
 // An image is smaller exactly if it makes some true literal x of the order false, and also all the marks before x. So
@@ -15,14 +16,14 @@
 
 #include "groups/chain.hpp"
 
-// The first step, where the group has flips. It branches on the rest of the group, and solves for the flips.
-// satsym/mmc/linear_step.py explains it.
+// The first step, where the group has flips: elements that only negate variables. It solves for those, and branches
+// on their cosets. satsym/mmc/linear_step.py explains it.
 struct LinearStep {
-    // The literals that flips can negate independently. The least image has them all false, so they are no marks.
+    // The literals that flips can negate independently. They are made false at once, and `marks` leaves them out.
     std::vector<int32_t> pivots;
     // For each, the variables of the flip that negates it, but no other pivot and nothing before it.
     std::vector<std::vector<int32_t>> flipped;
-    // One element for each image of the set of the pivots' variables, which sends that image back.
+    // For each set of variables that the group can send to the pivots' variables, one element that does.
     std::vector<Permutation> cosets;
 };
 
@@ -45,15 +46,17 @@ private:
         // The memory that the ladder takes up to here.
         size_t entries;
         // Whether the last mark continues a run: it comes right after the one before, is fused with it, and must be
-        // matched by a point that could have matched that one too. The edges to one vertex's neighbours are a run.
+        // matched by a point that could have matched that one too.
+        // If the variables are a graph's edges, those at its first vertex are a run.
         bool continues;
     };
 
-    // `images` holds a node's false literals: for each of `falses`, where it has been sent.
+    // The members `falses` and `images`, below, hold the assignment's false literals and where each node sends them.
     struct Node {
         // `chosen` is the index in `falses` of the literal that was sent to the last mark, or at depth 0 a coset's.
         int32_t parent, chosen;
-        // The largest such index on the way here. It shows whether the node only permutes the assignment's own marks.
+        // The largest such index on the way here. If it is small, the node has matched the first marks with nothing but
+        // one another, and so shows an element for the next rung.
         int32_t reach;
     };
 
@@ -66,7 +69,7 @@ private:
     std::vector<Rung> ladder;
 
     // Of the current test. The horizon is the place of the order's first unset literal, where the comparison ends.
-    // `falses` lists the pivots, the other marks, and then the remaining false points.
+    // `falses` lists the pivots, the marks, and then the remaining false points.
     const int8_t *values = nullptr;
     int32_t horizon = 0;
     std::vector<int32_t> falses, marks, images, next_images, on_offer;
