@@ -28,7 +28,7 @@ class _Entry(NamedTuple):
 class Pool:
     def __init__(self, allowed: Flags) -> None:
         self.open = allowed.copy()
-        """The variables that later guesses may still take for auxiliary. A count *closes* its auxiliaries and its inputs."""
+        """What later guesses may still take for auxiliary. A count *closes* its auxiliaries and its inputs."""
         self.cover = np.zeros(len(allowed), np.int32)
         """For each variable, the size of the largest block that has it as an auxiliary, counted in auxiliaries."""
         self.enclosing = np.zeros(len(allowed), np.int32)
