@@ -116,6 +116,9 @@ class Propagator:
 def exactly_ones(formula: _Formula, longest: int, ticks: int, /) -> _Ints:
     """The clauses of 3 to `longest` literals of which propagation lets only one be true, as far as the ticks reach."""
 
+def equal_literals(formula: _Formula, /) -> _Ints:
+    """Pairs of literals of a normal formula that two binary clauses make equal, or that are outputs of equal gates."""
+
 def redundant(formula: _Formula, protected: NDArray[np.bool_], ticks: int, /) -> NDArray[np.uint8] | None:
     """1 for each clause of a normal formula that is subsumed or defines an unused variable. None if time runs out."""
 

@@ -1,7 +1,7 @@
 """A formula's group, as a product of independent parts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.budget import Budget
 from satsym.detect.graph import Graph, hashed_colours
 from satsym.detect.guess import Found, guess
+from satsym.detect.hubs import with_hubs
 from satsym.detect.parity import Relaxation
 from satsym.detect.search import search
 from satsym.formula.formula import ODD, Formula
@@ -37,6 +38,11 @@ class Part:
             return self
         cut = (Permutation(g.support[g.support < size], g.images[g.support < size]) for g in self.generators)
         return Part(self.literals[:size], [g for g in cut if len(g.support)])
+
+    @property
+    def entries(self) -> int:
+        """What all its generators take as a matrix."""
+        return len(self.generators) * len(self.literals)
 
     def dense(self) -> Ints:
         """The generators as a matrix, or as many of them as fit in reasonable memory."""
@@ -69,6 +75,10 @@ def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = 
     if not movable.any():
         return Group([], 1, True)
     relaxed = Relaxation.of(formula, colours, movable) if (formula.bounds == ODD).any() else None
+    if relaxed is None and guessing and (hubbed := with_hubs(formula, budget)) is not formula:
+        group = detect(hubbed, np.pad(frozen, (0, hubbed.points - formula.points)), budget)
+        # No two constraints are equal, so the literals' images determine the hubs', and the orders stay.
+        return replace(group, parts=[replace(part.below(formula.points), order=part.order) for part in group.parts])
     if relaxed is None:
         graph = Graph(formula, colours, movable)
         factors, names = _factors(graph, budget, guessing), graph.names

@@ -7,13 +7,14 @@ nothing of how the literals hang on the objects, so signs and dependent variable
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from satsym.arrays import Ints, ints
 from satsym.budget import Budget, count
-from satsym.groups.permutation import compose, conjugate, identity, images, moving
+from satsym.groups.permutation import Permutation, compose, conjugate, identity, images, moving
 
 _LARGEST_SIFTED = 32
 """Dividing out takes all swaps, not only adjacent ones. Detection gives larger groups sparse generators anyway."""
@@ -31,6 +32,17 @@ class SymmetricGroup:
     def exchanges(self, i: int) -> list[Ints]:
         """The elements that exchange object i with each later one."""
         return list(accumulate(self.swaps[i:], conjugate))
+
+    def exchange(self, i: int, j: int) -> Ints:
+        """The element that exchanges object i with the later object j."""
+        return reduce(conjugate, self.swaps[i:j])
+
+    def sparse_swaps(self) -> list[Permutation]:
+        return list(map(Permutation.of, self.swaps))
+
+    def swapped(self, points: Ints, first: int) -> Ints:
+        """The points' images under the swaps from `first` on. Those that equal their point may be left out."""
+        return images(self.swaps[first:], points)
 
     def rows(self) -> Ints:
         """A matrix of literals with one row for each object: the swaps exchange its rows."""

@@ -7,13 +7,17 @@ only a few such minor parts are used, and they get no fixing, whose units would 
 import math
 from collections.abc import Sequence
 
-from satsym.budget import Budget
+from satsym.budget import Budget, price
 from satsym.detect.group import Part
+from satsym.groups.matrix import find_matrices
 from satsym.groups.structure import ArrangedPart, Structure
+from satsym.prune.protocol import Rows
 
 _MINOR = 0.01
 """A part is minor if it moves less than this share of the literals, unless the whole group moves most of them."""
 _MINOR_PARTS = 8
+_PASSES = 100
+"""Arranging a matrix costs about as much as so many passes over its generators."""
 
 
 def arrange(parts: list[Part], used: int, effort: float, budget: Budget) -> tuple[ArrangedPart, ...]:
@@ -24,6 +28,14 @@ def arrange(parts: list[Part], used: int, effort: float, budget: Budget) -> tupl
     parts = sorted(parts, key=lambda part: -len(part.literals))
     chosen = parts[: _count_major(parts, used) + math.ceil(_MINOR_PARTS * effort)]
     return tuple(ArrangedPart(p.literals, Structure.of(p.dense(), budget.share(0.7))) for p in chosen if budget)
+
+
+def large_matrices(parts: list[Part], budget: Budget) -> list[Rows]:
+    """Fixing can begin on these at once, and may well leave little to arrange."""
+    large = (part for part in parts if price(entries=_PASSES * part.entries) > budget.left)
+    return [
+        Rows(part.literals, group) for part in large for group in find_matrices(part.generators, len(part.literals))
+    ]
 
 
 def major(parts: tuple[ArrangedPart, ...], used: int) -> tuple[ArrangedPart, ...]:

@@ -1,13 +1,14 @@
 """The stages of one preprocessing, and what they share: the formula as it stands, and the effort that is left."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from random import Random
-from typing import NamedTuple
 
 from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
-from satsym.detect.group import detect
+from satsym.detect.group import Part, detect
 from satsym.detect.twins import find_twins
 from satsym.formula.dense import Dense
 from satsym.formula.formula import Formula
@@ -16,11 +17,12 @@ from satsym.groups.structure import ArrangedPart
 from satsym.options import Options
 from satsym.pipeline.journal import Journal
 from satsym.pipeline.known import Verified, verified, with_known
-from satsym.pipeline.parts import arrange, major
+from satsym.pipeline.parts import arrange, large_matrices, major
 from satsym.proof.rewriting import certify, is_short
 from satsym.proof.writer import Proof, ProofFile
 from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
+from satsym.prune.protocol import Rows
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.recover.abstract import recover
@@ -42,11 +44,18 @@ class Pruning:
     """For each part, the input's literal of each point, and the order that the last clauses refer to."""
 
 
-class Symmetry(NamedTuple):
+@dataclass
+class Symmetry:
     """What one round has found, and there are rules for. It holds until a literal is fixed."""
 
     flips: Flips | None = None
-    parts: tuple[ArrangedPart, ...] = ()
+    matrices: list[Rows] = field(default_factory=list)
+    """The interchangeable rows of the parts that are dear to arrange."""
+    arrange: Callable[[], tuple[ArrangedPart, ...]] = tuple
+
+    @cached_property
+    def parts(self) -> tuple[ArrangedPart, ...]:
+        return self.arrange()
 
 
 class Stages:
@@ -104,12 +113,17 @@ class Stages:
         self._set_twins_aside()
         flips = self._find_flips()
         # Many flips make the graph hard, so they are fixed before it is built.
-        return Symmetry(flips) if flips and flips.are_many else Symmetry(flips, self._find_parts())
+        if flips and flips.are_many:
+            return Symmetry(flips)
+        found = self._find_parts()
+        return Symmetry(flips, large_matrices(found, self._budget()), partial(self._arrange, found))
 
     def fix(self, symmetry: Symmetry) -> bool:
         """Fix literals, where that is the best use of the symmetry. Returns whether any were."""
         # After the last round no symmetry is looked for again, so its own is left to the lex-leader clauses.
-        if not self._is_last_round and self._fix_parts(major(symmetry.parts, self._residual.used)):
+        if not self._is_last_round and (
+            self._fix_matrices(symmetry.matrices) or self._fix_parts(major(symmetry.parts, self._residual.used))
+        ):
             return True
         # A few flips are among the parts' generators, and are better broken together with the others.
         if symmetry.flips is None or (symmetry.parts and self._pruner.runs("leaders")):
@@ -187,7 +201,7 @@ class Stages:
             self._journal.found_flips(flips)
         return flips
 
-    def _find_parts(self) -> tuple[ArrangedPart, ...]:
+    def _find_parts(self) -> list[Part]:
         residual = self._residual
         with self._journal.stage("detect"):
             group = detect(residual.formula, residual.frozen, self._budget(), guessing="structure" in self._rules)
@@ -195,12 +209,21 @@ class Stages:
             if self._known.generators and not group.complete:
                 found = with_known(found, self._known.generators, residual.formula, residual.frozen, self._visible)
             self._journal.detected(group, found)
+        return found
+
+    def _arrange(self, found: list[Part]) -> tuple[ArrangedPart, ...]:
         if not found:
             return ()
         with self._journal.stage("subgroups"):
-            parts = arrange(found, residual.used, self._effort, self._budget())
+            parts = arrange(found, self._residual.used, self._effort, self._budget())
             self._journal.arranged(parts)
         return parts
+
+    def _fix_matrices(self, matrices: list[Rows]) -> bool:
+        if not (matrices and self._pruner.runs("rows")):
+            return False
+        with self._journal.stage("fix"):
+            return self._pruner.fix_rows(matrices, self._budget())
 
     def _fix_parts(self, parts: tuple[ArrangedPart, ...]) -> bool:
         if not (parts and self._pruner.runs("rows", "orbit")):

@@ -44,6 +44,7 @@ from typing import NamedTuple
 
 from satsym.arrays import Ints
 from satsym.budget import Budget
+from satsym.groups.matrix import MatrixGroup
 from satsym.groups.symmetric import SymmetricGroup
 from satsym.options import RULES, Phase, module_of
 from satsym.proof.step import Step
@@ -75,7 +76,7 @@ class Rows(NamedTuple):
     """Objects that the group permutes in every way. Its point i is the formula's literal ``literals[i]``."""
 
     literals: Ints
-    group: SymmetricGroup
+    group: SymmetricGroup | MatrixGroup
 
 
 def rules_of(phase: Phase, running: Iterable[str]) -> list[str]:

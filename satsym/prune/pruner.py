@@ -1,8 +1,10 @@
 """Asks the rules for their offers, chooses among them, and applies them. See `protocol.py`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,11 @@ from satsym.prune.residual import Residual
 _LEAST_GAIN = 4
 """Fixing a literal ends the symmetries that move it. If lex-leader clauses or sorting could use those instead, fixing
 has to set at least this many variables to be the better use."""
+
+
+class _Fixing(NamedTuple):
+    steps: list[Step]
+    decides_its_orbit: bool
 
 
 class Pruner:
@@ -66,7 +73,7 @@ class Pruner:
         """Fix rows, or failing that single orbits. The rows' units leave too little of the group for the orbits."""
         if self.runs("sorting"):
             self._is_sparing = any(self._ask("sorting", self._to_sort(part), Budget(self._ticks_to_sort)))
-        if not self._fix_rows(part, budget):
+        if not self.fix_rows([Rows(part.literals, group) for group in part.structure.symmetric], budget):
             self._fix_orbits(part, budget)
 
     def sort_rows(self, part: ArrangedPart) -> bool:
@@ -99,13 +106,15 @@ class Pruner:
             self._orders[1][key] = Leaders(part, self.residual)
         return self._orders[1][key]
 
-    def _fix_rows(self, part: ArrangedPart, budget: Budget) -> bool:
+    def fix_rows(self, groups: list[Rows], budget: Budget) -> bool:
+        """Returns whether any of the groups had an offer."""
+
         def best(rows: Rows) -> Offer | None:
             return self._best(self._ask("rows", rows, budget.share(0.5))) if budget else None
 
         found = []
-        for group in part.structure.symmetric:
-            if offer := best(rows := Rows(part.literals, group)):
+        for rows in groups:
+            if offer := best(rows):
                 found.append((offer, rows))
                 if offer.gain == math.inf:
                     break
@@ -116,7 +125,23 @@ class Pruner:
         return bool(found)
 
     def _fix_orbits(self, part: ArrangedPart, budget: Budget) -> None:
-        """Take the best offer on any orbit, and go on with the symmetries that fix that orbit's base point."""
+        """Fix one orbit after another, for as long as that is the best use of the symmetry.
+
+        To single out one literal of an orbit spends a factor of the orbit's size from the group. That is repaid only
+        if it decides the whole orbit. Otherwise a model has several literals that could have been the one, and
+        lex-leader clauses would choose among those too. So with them to come, such a step is taken only on the way to
+        a refutation.
+        """
+        with self.residual.probe():
+            fixings = list(self._try_orbits(part, budget))
+            is_refuted = self.residual.trail.conflict
+        if "lex" in self._rules and not is_refuted:
+            fixings = list(takewhile(lambda fixing: fixing.decides_its_orbit, fixings))
+        for fixing in fixings:
+            self._apply(fixing.steps)
+
+    def _try_orbits(self, part: ArrangedPart, budget: Budget) -> Iterator[_Fixing]:
+        """Set the best offer on any orbit, and go on with the symmetries that fix that orbit's base point."""
         residual, generators = self.residual, part.structure.generators()
         while not residual.trail.conflict and budget:
             generators = residual.surviving(part.literals, generators)
@@ -127,9 +152,12 @@ class Pruner:
             ]
             if not (best := self._best(offer for offer, _ in found)):
                 return
-            self._apply(best.steps)
-            self.ledger.record(residual.set_pure_literals())
-            generators = next(orbit for offer, orbit in found if offer is best).transversal.stabiliser()
+            orbit, steps = next(orbit for offer, orbit in found if offer is best), list(best.steps)
+            for step in steps:
+                residual.apply(step)
+            steps.append(residual.set_pure_literals())
+            yield _Fixing(steps, bool(residual.values[orbit.members(part.literals)].all()))
+            generators = orbit.transversal.stabiliser()
 
     def _freeze(self, formula: Formula, literals: Ints) -> None:
         """Go on with this formula, in which no rule may disturb the order of these literals."""

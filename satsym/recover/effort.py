@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satsym import _native
+from satsym.arrays import Hashes
 from satsym.budget import budget_for
 from satsym.formula.formula import Formula
 
@@ -31,14 +32,16 @@ class Effort(NamedTuple):
 
     @staticmethod
     def for_pruning(formula: Formula, effort: float) -> "Effort":
-        size, is_regular = len(formula.literals), _is_regular(formula)
+        size, colours = len(formula.literals), _native.rehash(formula, np.zeros(formula.points, np.uint64))
+        is_regular = _is_regular(formula, _native.rehash(formula, colours))
         trial = 2e6 + 20 * (size if is_regular else min(size, _LARGE))
         # A small formula that is hard is likely to be combinatorial.
         trial += 80e6 / (1 + (size / 12_000) ** 4)
         trial += (4e6 + 70 * min(size, 300_000)) * is_regular
-        return Effort(
-            effort * trial, effort * (50e6 + 100 * size), effort * (12e6 + 60 * size), size <= effort * _SMALL
-        )
+        # Copies of gates can make a formula look irregular, but only from some way off.
+        is_generated = is_regular or _is_regular(formula, colours)
+        simplifies = size <= effort * _SMALL or (is_generated and len(_native.equal_literals(formula)) > 0)
+        return Effort(effort * trial, effort * (50e6 + 100 * size), effort * (12e6 + 60 * size), simplifies)
 
     @staticmethod
     def patient(formula: Formula, effort: float) -> "Effort":
@@ -47,8 +50,7 @@ class Effort(NamedTuple):
         return Effort(ticks, ticks, ticks / 2, True, True)
 
 
-def _is_regular(formula: Formula) -> bool:
+def _is_regular(formula: Formula, colours: Hashes) -> bool:
     """A model has many constraints of each kind, so most variables look like others nearby. Most circuits do not."""
-    colours = _native.rehash(formula, _native.rehash(formula, np.zeros(formula.points, np.uint64)))
     sizes = np.bincount(_native.first_equal(np.minimum(colours[0::2], colours[1::2])[formula.used]))
     return bool(np.count_nonzero(sizes) < _KINDS * sizes.sum() or np.count_nonzero(sizes == 1) < _LONERS * sizes.sum())

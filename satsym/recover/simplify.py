@@ -10,9 +10,10 @@ from satsym import _native
 from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget, count
 from satsym.formula.formula import ODD, Formula, Sum
-from satsym.groups.permutation import Permutation, identity, sparse_orbits
+from satsym.groups.permutation import identity
 from satsym.processes.stack import with_stack_for
 from satsym.recover.chains import join_chains
+from satsym.recover.congruence import merged
 from satsym.recover.simple import KnownWeights, as_constraints
 
 _ROUNDS = 4
@@ -27,7 +28,7 @@ def simplified(formula: Formula, protected: Flags, inputs: Flags, budget: Budget
     formula = _with_canonical_weights(formula, budget.share(0.5))
     for _ in range(_ROUNDS):
         before = formula
-        formula = join_chains(_without_copies(formula, protected), protected)
+        formula = join_chains(_without_copies(formula, protected, budget), protected)
         # Stopping halfway would treat the first clauses unlike their symmetric copies, so it is all or nothing.
         if (dropped := _native.redundant(formula, protected | inputs, budget.left)) is not None:
             formula = formula.select(dropped == 0)
@@ -36,12 +37,11 @@ def simplified(formula: Formula, protected: Flags, inputs: Flags, budget: Budget
     return formula
 
 
-def _without_copies(formula: Formula, protected: Flags) -> Formula:
+def _without_copies(formula: Formula, protected: Flags, budget: Budget) -> Formula:
     """With one literal in the place of all that only repeat it."""
-    for find in (_equivalents, _copies):
-        names = find(formula, protected)
-        if (names != identity(len(names))).any():
-            formula = formula.renamed(formula.variables, names).normalised()
+    formula = merged(formula, protected, budget)
+    if ((names := _copies(formula, protected)) != identity(len(names))).any():
+        formula = formula.renamed(formula.variables, names).normalised()
     return formula
 
 
@@ -79,18 +79,6 @@ def _canonical(weights: list[int], bound: int, known: KnownWeights, budget: Budg
 
 def _pairs(formula: Formula) -> Ints:
     return formula.select((formula.sizes == 2) & (formula.bounds == 1)).literals.reshape(-1, 2)
-
-
-def _equivalents(formula: Formula, protected: Flags) -> Ints:
-    """For each literal, the one that stands for all those that two binary clauses make equal to it."""
-    pairs = _pairs(formula)
-    count(calls=20, entries=40 * len(pairs))
-    keys = np.sort(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1])
-    opposite = keys ^ (1 << 32 | 1)
-    both = keys[keys[np.minimum(keys.searchsorted(opposite), len(keys) - 1)] == opposite]
-    points, (a, b) = identity(formula.points), (ints(both >> 32), ints(both & 0xFFFFFFFF))
-    least = sparse_orbits([Permutation(a, b ^ 1), Permutation(a ^ 1, b)], formula.points)
-    return ints(np.where(protected | (least == least[points ^ 1]), points, least))
 
 
 def _copies(formula: Formula, protected: Flags) -> Ints:

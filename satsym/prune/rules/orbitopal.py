@@ -7,13 +7,14 @@ in the same way on those. Pigeons and holes are such a matrix, and so are vertic
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 
+from satsym import _native
 from satsym.arrays import Ints, ints
 from satsym.budget import price
-from satsym.groups.permutation import Permutation, images
+from satsym.groups.permutation import Permutation
 from satsym.proof.step import Step, Witness, units
 from satsym.prune.protocol import Context, Offer, Rows
 from satsym.prune.rules.at_most_one import can_be_at_most_one
@@ -48,7 +49,6 @@ class _Orbitope:
         """Whether a column has used more than one row."""
         self.checked = 0
         """How much of the trail `interchangeable` has seen."""
-        self.exchanges = lru_cache(maxsize=1)(self.group.exchanges)
 
     def steps(self) -> Iterator[Step]:
         if not self.interchangeable():
@@ -58,11 +58,13 @@ class _Orbitope:
             done = self.trail.conflict or self.row >= self.group.degree - 1 or misses == _MISSES
             if done or not self.budget:
                 return
-            steps = self.fix(points[self.row :])
+            start, steps = _native.clock(), self.fix(points[self.row :])
             misses = 0 if steps else misses + 1
             yield from steps
             if steps and not self.trail.conflict and not self.interchangeable():
                 return
+            # There are only so many rows to use up, so the budget is for the columns that fix nothing.
+            self.budget.extend((_native.clock() - start) * bool(steps))
 
     def interchangeable(self) -> bool:
         """Whether the unused rows can still be permuted: their swaps must map true literals to true ones.
@@ -71,7 +73,7 @@ class _Orbitope:
         """
         new, self.checked = self.trail.since(self.checked), self.trail.size
         points = np.minimum(self.literals.searchsorted(new), len(self.literals) - 1)
-        mapped = images(self.group.swaps[self.row :], points[self.literals[points] == new])
+        mapped = self.group.swapped(points[self.literals[points] == new], self.row)
         return bool((self.residual.values[self.literals[mapped]] > 0).all())
 
     def columns(self) -> Ints:
@@ -139,7 +141,7 @@ class _Orbitope:
 
     @cached_property
     def sparse_swaps(self) -> list[Permutation]:
-        return [Permutation.of(swap).renamed(self.literals) for swap in self.group.swaps]
+        return [swap.renamed(self.literals) for swap in self.group.sparse_swaps()]
 
     def to_first_row(self, column: Ints) -> Step:
         """The units for one true entry, from the last row up. The witness moves a true entry to the row above."""
@@ -157,7 +159,7 @@ class _Orbitope:
         row_of = {point: row for row, point in enumerate(points.tolist(), self.row)}
 
         def swap(row: int, point: int) -> Ints:
-            return self.exchanges(row)[row_of[point] - row - 1]
+            return self.group.exchange(row, row_of[point])
 
         sorting = [
             cuts(self.literals, points[k], ints(points[capacity:]), partial(swap, self.row + k), lemma=True)
