@@ -72,7 +72,7 @@ def recover(
 def _blocks_of(formula: Formula, protected: Flags, effort: Effort) -> Choice:
     budget = Budget(effort.trial)
     integers = Integers(formula, budget.share(0.2))
-    pool = find_blocks(formula, protected, integers, budget, effort.reward)
+    pool = find_blocks(formula, protected, integers, budget, effort)
     if not pool.is_promising:
         # Only chance blocks were found. If the search was cut short, it has missed some of their symmetric copies.
         return pool.choose() if budget else Choice([], [])
@@ -82,7 +82,7 @@ def _blocks_of(formula: Formula, protected: Flags, effort: Effort) -> Choice:
     # An integer whose exactly-one constraint was encoded shows only now. A second search can find its comparisons.
     more = Integers(_replaced(formula, choice.blocks), Budget(effort.reward / 8))
     if len(more) > len(integers) and any(more.are_two_in(block.inputs) for block in choice.blocks):
-        return find_blocks(formula, protected, more, Budget(effort.reward), effort.reward).choose()
+        return find_blocks(formula, protected, more, Budget(effort.reward), effort).choose()
     return choice
 
 

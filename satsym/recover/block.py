@@ -22,6 +22,8 @@ class Care(NamedTuple):
     """Ticks for each literal of the piece."""
     choices: int
     """How many auxiliaries may be left free, to be quantified away at the end."""
+    by_elimination: bool = False
+    """Whether to quantify each auxiliary away at once instead. See the kernel buckets.cpp."""
 
 
 QUICK = Care(300, 16)
@@ -99,7 +101,10 @@ class Checker:
             variables = len(inputs) + len(auxiliaries) - 1
             on = _native.Functions(len(inputs), int(min(budget.left, _LEAST_TICKS + care.pace * size)))
             clauses = Formula.of_clauses(variables, literals, starts[: own + 1])
-            f = on.meaning(clauses, min(care.choices, len(inputs)), care.pace)
+            if care.by_elimination:
+                f = on.by_elimination(clauses)
+            else:
+                f = on.meaning(clauses, min(care.choices, len(inputs)), care.pace)
             return self._read(on, f, Formula.of_clauses(variables, literals, starts[own:]), comparison)
 
         if key not in self._shapes:

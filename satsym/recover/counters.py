@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satsym.arrays import Ints, ints
+from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget, price
 from satsym.recover.census import Census
 
@@ -47,10 +47,26 @@ class _Counter:
     """The least count that the clauses so far forbid."""
 
 
-def find_counters(census: Census, budget: Budget) -> Iterator[Parse]:
+class Counters(NamedTuple):
+    whole: list[Parse]
+    is_leaf: Flags
+    is_inner: Flags
+    """For each variable, whether it is an input or an auxiliary of a subtree whose top could not be parsed."""
+
+
+def find_counters(census: Census, budget: Budget) -> Counters:
     """The pieces that look like counters for a bound above one. Only work that leads nowhere uses up the budget."""
-    if leaves := _leaves(census):
-        yield from _Parser(census, budget).blocks(leaves)
+    is_leaf, is_inner = np.zeros((2, census.formula.variables + 1), np.bool_)
+    if not (leaves := _leaves(census)):
+        return Counters([], is_leaf, is_inner)
+    parser = _Parser(census, budget)
+    whole = list(parser.blocks(leaves))
+    for counter in set(parser.owner.values()):
+        if parser.claimed.isdisjoint(counter.clauses):
+            is_inner[[x >> 1 for x in counter.outputs]] = True
+            is_leaf[[x >> 1 for child in counter.children if not child.children for x in child.outputs]] = True
+            is_leaf[[x >> 1 for x in parser.input_beside(counter)]] = True
+    return Counters(whole, is_leaf & ~is_inner, is_inner)
 
 
 def _leaves(census: Census) -> list[tuple[int, int, int, int]]:
@@ -131,6 +147,19 @@ class _Parser:
         siblings += [_Counter(1, {x: 1}) for x in candidates] + [self.owner[x] for x in candidates if x in self.owner]
         merged = (self.merge(counter, sibling, users | self.users(sibling)) for sibling in siblings)
         return [parent for parent in merged if parent]
+
+    def input_beside(self, counter: _Counter) -> set[int]:
+        """The third input x, if the counter has two, and their parent has a carry c for three.
+
+        The counter's "at least one" is then a premise of two clauses. They are (r1 or c) and (not x or r2 or c), where
+        r1 and r2 are the parent's outputs. Of the literals that only the second has, x alone also implies (r1 or c).
+        """
+        for output in counter.outputs if counter.size == 2 else ():
+            uses = sorted((set(self.literals_of(c)) - {output ^ 1} for c in self.clauses_of(output ^ 1)), key=len)
+            if list(map(len, uses)) == [2, 3]:
+                in_users = {x for c in self.clauses_of(min(uses[0] - uses[1], default=0)) for x in self.literals_of(c)}
+                return (uses[1] - uses[0]) & in_users
+        return set()
 
     def merge(self, left: _Counter, right: _Counter, clauses: set[int]) -> _Counter | None:
         """The counter above these two, if the clauses make one. They are those that use the two's outputs."""

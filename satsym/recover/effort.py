@@ -28,6 +28,8 @@ class Effort(NamedTuple):
     """What each encoding fills the budget up to."""
     simplifying: float
     always_simplifies: bool
+    factor: float
+    """The user's `--effort`, for the checks that have a budget of their own."""
     is_patient: bool = False
 
     @staticmethod
@@ -41,13 +43,13 @@ class Effort(NamedTuple):
         # Copies of gates can make a formula look irregular, but only from some way off.
         is_generated = is_regular or _is_regular(formula, colours)
         simplifies = size <= effort * _SMALL or (is_generated and len(_native.equal_literals(formula)) > 0)
-        return Effort(effort * trial, effort * (50e6 + 100 * size), effort * (12e6 + 60 * size), simplifies)
+        return Effort(effort * trial, effort * (50e6 + 100 * size), effort * (12e6 + 60 * size), simplifies, effort)
 
     @staticmethod
     def patient(formula: Formula, effort: float) -> "Effort":
         """For when the group is the goal."""
         ticks = budget_for(len(formula.literals), 2 * effort).left
-        return Effort(ticks, ticks, ticks / 2, True, True)
+        return Effort(ticks, ticks, ticks / 2, True, effort, True)
 
 
 def _is_regular(formula: Formula, colours: Hashes) -> bool:

@@ -8,28 +8,34 @@ from satsym.arrays import Flags, Ints
 from satsym.budget import Budget
 from satsym.formula.formula import Formula
 from satsym.recover import guesses
-from satsym.recover.block import PATIENT, Checker
+from satsym.recover.block import PATIENT, Care, Checker
 from satsym.recover.census import Census
 from satsym.recover.counters import find_counters
+from satsym.recover.effort import Effort
 from satsym.recover.guesses import RANKINGS, Guess, Ranking
 from satsym.recover.integers import Integers
+from satsym.recover.modulo import find_trees
 from satsym.recover.pool import Pool
 from satsym.recover.sieve import SHARE, Sieve
 
 _TICKS_PER_PARSED_CLAUSE = 20_000
 """A parse is nearly always right, so its check gets a budget of its own."""
+_CARE_FOR_TREES = (Care(10**6, 1000), 200_000), (Care(10**6, 0, by_elimination=True), 500_000)
+"""For a modulo totalizer in turn, with the ticks for each auxiliary. The first suits one that counts all its inputs,
+and the second one that stops at its bound. Nearly all the work is at the root, so neither is held to a pace."""
 
 
-def find_blocks(formula: Formula, protected: Flags, integers: Integers, budget: Budget, reward: float) -> Pool:
-    """Blocks of a normalised formula. No protected variable is taken for an auxiliary one. See `Sieve` for `reward`."""
+def find_blocks(formula: Formula, protected: Flags, integers: Integers, budget: Budget, effort: Effort) -> Pool:
+    """Blocks of a normalised formula. No protected variable is taken for an auxiliary one."""
     allowed = formula.used & ~protected[0::2] & ~formula.select(formula.bounds != 1).used
     checker, pool = Checker(formula, allowed, integers), Pool(allowed)
-    _Search(formula, checker, pool, Sieve(checker, pool, budget, reward)).run()
+    _Search(formula, checker, pool, Sieve(checker, pool, budget, effort.reward), effort.factor).run()
     return pool
 
 
 class _Search:
-    def __init__(self, formula: Formula, checker: Checker, pool: Pool, sieve: Sieve) -> None:
+    def __init__(self, formula: Formula, checker: Checker, pool: Pool, sieve: Sieve, factor: float) -> None:
+        self.factor = factor
         self.formula, self.pool, self.sieve = formula, pool, sieve
         self.blocks, self.allowed = checker.blocks, checker.allowed
         self.is_done = False
@@ -60,13 +66,25 @@ class _Search:
     def parse(self) -> None:
         """Try the encodings that are known by their shape. They are found quickly, in any order of the clauses."""
         census = Census.of(self.formula, self.pool.open.repeat(2))
-        for counter in list(find_counters(census, self.sieve.budget.share(0.5))):
+        counters = find_counters(census, self.sieve.budget.share(0.5))
+        for counter in counters.whole:
             paid = Budget(_TICKS_PER_PARSED_CLAUSE * len(counter.clauses))
             self.sieve.check(counter.auxiliaries, PATIENT, paid, counter.encoding)
+        for tree in find_trees(self.blocks, counters.is_leaf, counters.is_inner, self.pool.open):
+            # The trees of one formula are alike, and a failure is dear.
+            if not self.check_tree(tree):
+                break
         self.follow_up()
         for guess in guesses.at_most_ones(census):
             self.attempt(guess)
         self.follow_up()
+
+    def check_tree(self, tree: Ints) -> bool:
+        for care, ticks in _CARE_FOR_TREES:
+            verdict = self.sieve.check(tree, care, Budget(self.factor * ticks * len(tree)), "modulo totalizer")
+            if verdict is not None:
+                return verdict
+        return False
 
     def sweep(self, ranking: Ranking) -> None:
         rank = ranking(self.formula, self.blocks, self.pool.open, self.sieve.budget)

@@ -151,3 +151,4 @@ struct Functions : Diagrams {
 };
 
 Edge meaning(Functions &on, nb::handle block, int32_t most_choices, int64_t pace);
+Edge by_elimination(Functions &on, nb::handle piece);

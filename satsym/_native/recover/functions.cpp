@@ -136,6 +136,7 @@ void bind_functions(nb::module_ &m) {
         .def("both", [](Functions &on, Edge f, Edge g) { return on.both(f, g); })
         .def("implies", [](Functions &on, Edge f, Edge g) { return on.implies(f, g); })
         .def("meaning", &meaning)
+        .def("by_elimination", &by_elimination)
         .def("implied", &implied)
         .def("cofactor", &cofactor)
         .def("directions", &directions)
