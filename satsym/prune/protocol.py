@@ -70,6 +70,8 @@ class Offer(NamedTuple):
     """Read only if the offer is taken, so a generator spares the work for one that is not."""
     gain: float = 0
     """How many variables the steps would set; infinite if they refute the formula."""
+    rivals: Ints | None = None
+    """If the steps make one of several literals true, all of those. See `Pruner._fix_orbits`."""
 
 
 class Rows(NamedTuple):

@@ -28,7 +28,8 @@ has to set at least this many variables to be the better use."""
 
 class _Fixing(NamedTuple):
     steps: list[Step]
-    decides_its_orbit: bool
+    is_decisive: bool
+    """Whether it has left none of its rivals open."""
 
 
 class Pruner:
@@ -127,16 +128,16 @@ class Pruner:
     def _fix_orbits(self, part: ArrangedPart, budget: Budget) -> None:
         """Fix one orbit after another, for as long as that is the best use of the symmetry.
 
-        To single out one literal of an orbit spends a factor of the orbit's size from the group. That is repaid only
-        if it decides the whole orbit. Otherwise a model has several literals that could have been the one, and
-        lex-leader clauses would choose among those too. So with them to come, such a step is taken only on the way to
-        a refutation.
+        To make one of k symmetric literals true costs the group a factor of k or more. That cuts the assignments down
+        as much only if the other literals are then decided. If several can be true, as of a graph's triangles, most of
+        that factor is wasted, where lex-leader clauses would use it. So with those to come, such a step is taken only
+        on the way to a refutation.
         """
         with self.residual.probe():
             fixings = list(self._try_orbits(part, budget))
             is_refuted = self.residual.trail.conflict
         if "lex" in self._rules and not is_refuted:
-            fixings = list(takewhile(lambda fixing: fixing.decides_its_orbit, fixings))
+            fixings = list(takewhile(lambda fixing: fixing.is_decisive, fixings))
         for fixing in fixings:
             self._apply(fixing.steps)
 
@@ -156,7 +157,7 @@ class Pruner:
             for step in steps:
                 residual.apply(step)
             steps.append(residual.set_pure_literals())
-            yield _Fixing(steps, bool(residual.values[orbit.members(part.literals)].all()))
+            yield _Fixing(steps, best.rivals is None or bool(residual.values[best.rivals].all()))
             generators = orbit.transversal.stabiliser()
 
     def _freeze(self, formula: Formula, literals: Ints) -> None:

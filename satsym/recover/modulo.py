@@ -11,22 +11,29 @@ import numpy as np
 
 from satsym import _native
 from satsym.arrays import Flags, Ints
+from satsym.formula.formula import Formula
+from satsym.recover.counters import Counters
 from satsym.recover.pieces import Pieces
 
 _LEAST_INPUTS = 16
 """A smaller tree is found by the other guesses."""
 
 
-def find_trees(blocks: _native.Blocks, is_leaf: Flags, is_inner: Flags, among: Flags) -> Iterator[Ints]:
-    """The pieces above the parsed subtrees. The flags are those of the subtrees' inputs and auxiliaries."""
-    if is_leaf.sum() < _LEAST_INPUTS:
+def find_trees(formula: Formula, blocks: _native.Blocks, counters: Counters, among: Flags) -> Iterator[Ints]:
+    """The pieces above the parsed subtrees that look like modulo totalizers."""
+    if counters.is_leaf.sum() < _LEAST_INPUTS:
         return
-    pieces = Pieces.of(blocks, among & ~is_leaf, np.full(len(among), -1, np.int32))
+    pieces = Pieces.of(blocks, among & ~counters.is_leaf, np.full(len(among), -1, np.int32))
     if not len(pieces.sizes):
         return
-    parsed = np.add.reduceat(is_inner[pieces.members], pieces.starts[:-1], dtype=np.int32)
-    # A subtree has at least one auxiliary for each input. A totalizer without carries has a literal for each pair of
-    # inputs in each of a few clauses, and a modulo totalizer is smaller.
+    # A carry's clauses say "left and right imply the digit or the carry". A sorting network has the same leaves, but no
+    # clause of four literals.
+    in_carries = formula.select(formula.sizes == 4).used
+    parsed, carrying = (
+        np.add.reduceat(flags[pieces.members], pieces.starts[:-1], dtype=np.int32)
+        for flags in (counters.is_inner, in_carries)
+    )
     inputs = pieces.inputs.astype(np.int64)
-    is_tree = (inputs >= _LEAST_INPUTS) & (2 * parsed >= inputs) & (pieces.sizes <= 2 * inputs * inputs)
+    # A whole tree has an auxiliary of each kind for about every input, and fewer literals than a plain totalizer.
+    is_tree = (inputs >= _LEAST_INPUTS) & (2 * np.minimum(parsed, carrying) >= inputs) & (pieces.sizes <= 2 * inputs**2)
     yield from map(pieces.piece, np.flatnonzero(is_tree).tolist())

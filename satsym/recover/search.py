@@ -70,7 +70,7 @@ class _Search:
         for counter in counters.whole:
             paid = Budget(_TICKS_PER_PARSED_CLAUSE * len(counter.clauses))
             self.sieve.check(counter.auxiliaries, PATIENT, paid, counter.encoding)
-        for tree in find_trees(self.blocks, counters.is_leaf, counters.is_inner, self.pool.open):
+        for tree in find_trees(self.formula, self.blocks, counters, self.pool.open):
             # The trees of one formula are alike, and a failure is dear.
             if not self.check_tree(tree):
                 break

@@ -23,4 +23,4 @@ def orbit(context: Context, given: Orbit) -> Iterator[Offer]:
     gain = residual.gain_of(literal)
     # One of the several literals that a sum needs decides little, and lex-leader clauses place them all.
     if residual.formula.bounds[number] == 1 or gain == math.inf or not context.is_sparing:
-        yield Offer(steps(number), gain)
+        yield Offer(steps(number), gain, given.members(residual.formula[number]))
