@@ -1,27 +1,29 @@
 """The functions that programs call."""
 
+import math
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, overload
 
 from satsym.encode.cnf import as_cnf
+from satsym.errors import LimitError
 from satsym.formats.files import Path, atomic_output, check_proof_path
 from satsym.formats.generators import Generators, read_generators
 from satsym.formats.load import Source, load, load_variables
 from satsym.formats.write import comments_for_output, write_problem
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
-from satsym.numeric import whole_number
+from satsym.numeric import seconds_of, whole_number
 from satsym.options import Options
 from satsym.orbits.enumerate import Enumeration
-from satsym.pipeline.counting import preprocess_for_output
+from satsym.pipeline.counting import as_handed_on, preprocess_for_output
 from satsym.solve.answer import Answer
 from satsym.solve.supervise import solve
 from satsym.solve.task import Task
 from satsym.statistics import Statistics, Stopwatch
-from satsym.symmetries import Symmetries, describe
+from satsym.symmetries import UNKNOWN, Symmetries, describe, describe_apart
 
 
 class Pruned:
@@ -99,6 +101,7 @@ def break_symmetries(
     prune_anyway: bool = False,
     symmetries: Generators = (),
     binary_proof: bool = False,
+    trust_symmetries: bool = False,
 ) -> Pruned:
     """Add clauses that leave fewer symmetric copies of each assignment.
 
@@ -106,29 +109,47 @@ def break_symmetries(
     each assignment of the `frozen` variables. `proof` is a file for the steps in DSR, as text unless `binary_proof` is
     set; only rules that can be certified then run. A formula whose comments ask for the number of all its models is
     not pruned, unless `prune_anyway` is set. `symmetries` are generators that you know, each as in
-    `Symmetries.generators` or as a string such as "(1 2)(3 -4)". The other arguments are those of ``satsym break``.
+    `Symmetries.generators` or as a string such as "(1 2)(3 -4)". With `trust_symmetries` they are not verified. The
+    other arguments are those of ``satsym break``.
 
     >>> pigeons = [[1, 2], [3, 4], [5, 6], [-1, -3], [-1, -5], [-3, -5], [-2, -4], [-2, -6], [-4, -6]]
     >>> break_symmetries(pigeons).added[-1]
     []
     """
     check_proof_path(proof, clauses)
-    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary_proof))
+    options = Options(
+        strategy,
+        effort,
+        seed,
+        frozenset(_listed(without)),
+        proof is not None,
+        bool(binary_proof),
+        bool(trust_symmetries),
+    )
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen, symmetries))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
         pruning = preprocess_for_output(problem, options, watch, stream, prune_anyway=prune_anyway)
-    return Pruned(problem, pruning.added, watch.statistics)
+    return Pruned(as_handed_on(problem, options), pruning.added, watch.statistics)
 
 
-def find_symmetries(clauses: Source, frozen: Iterable[int] = (), *, effort: float = 1.0) -> Symmetries:
+def find_symmetries(
+    clauses: Source, frozen: Iterable[int] = (), *, effort: float = 1.0, time_limit: float | None = None
+) -> Symmetries:
     """The formula's symmetry group. The arguments are as for `break_symmetries`.
+
+    At the `time_limit`, in wall seconds, it returns what it has, with `finished` false.
 
     >>> group = find_symmetries([[1, 2], [-1, 3], [-2, 3]])
     >>> group.order, group.generators
     (2, [[[1, 2], [-1, -2]]])
     """
-    return describe(_read(clauses, frozen), Options(effort=effort).effort)
+    effort, seconds, so_far = Options(effort=effort).effort, seconds_of(time_limit), [UNKNOWN]
+    if seconds == math.inf:
+        return describe(_read(clauses, frozen), effort)
+    with suppress(LimitError):
+        describe_apart(lambda: _read(clauses, frozen), effort, seconds, so_far)
+    return so_far[-1]
 
 
 def run(
@@ -144,6 +165,7 @@ def run(
     proof: Path | None = None,
     symmetries: Generators = (),
     binary_proof: bool = False,
+    trust_symmetries: bool = False,
 ) -> Answer:
     """Prune and solve in other processes, as ``satsym run`` does. A model is checked against the input.
 
@@ -156,7 +178,15 @@ def run(
     [-1, 2]
     """
     check_proof_path(proof, clauses)
-    options = Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary_proof))
+    options = Options(
+        strategy,
+        effort,
+        seed,
+        frozenset(_listed(without)),
+        proof is not None,
+        bool(binary_proof),
+        bool(trust_symmetries),
+    )
     return solve(Task(lambda: _read(clauses, (), symmetries), options, _listed(solver), jobs), time_limit, proof)
 
 

@@ -12,6 +12,8 @@ STRATEGIES = {
     "none": "no preprocessing",
 }
 
+TRUSTED = "the given symmetries are trusted, not verified: UNSATISFIABLE or an optimum holds only if they do"
+
 Phase = Literal["twins", "flips", "rows", "orbit", "sorting", "leaders"]
 """The kinds of symmetry that a rule can be asked about. `satsym/prune/protocol.py` explains them."""
 
@@ -56,6 +58,12 @@ class Options:
     without: frozenset[str] = frozenset()
     certified: bool = False
     binary_proof: bool = False
+    trusted: bool = False
+    """Whether the user's generators are taken on trust."""
+    more: tuple[tuple[str, float], ...] = ()
+    """For some stages, by how much the ladder has multiplied their effort."""
+    fixes_eagerly: bool = False
+    """Whether to fix even where that wastes much of the group: the other way to make a close choice."""
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -65,6 +73,16 @@ class Options:
         object.__setattr__(self, "effort", positive_number(self.effort, "the effort"))
         if self.binary_proof and not self.certified:
             raise UsageError("--binary-proof needs --proof (in Python, binary_proof=True needs proof=)")
+        if self.trusted and self.certified:
+            raise UsageError("a proof cannot rest on trusted symmetries: leave out --trust-symmetries or --proof")
+
+    def more_for(self, stage: str) -> float:
+        return dict(self.more).get(stage, 1)
+
+    @property
+    def is_single_pass(self) -> bool:
+        """A proof is written as preprocessing goes, and trusted generators leave nothing to look for."""
+        return self.certified or self.trusted
 
     @property
     def _wanted(self) -> frozenset[str]:

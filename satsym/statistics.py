@@ -25,6 +25,10 @@ class Statistics:
     """The time of each stage."""
     yields: dict[str, str] = field(default_factory=dict)
     """What each stage produced, in words for people."""
+    cut_off: tuple[str, ...] = ()
+    """The stages that ran out of work, and might have found more."""
+    trusted: bool = False
+    """Whether the pruning rests on generators that were taken on trust."""
 
 
 def order_in_words(order: int, complete: bool) -> str:
@@ -44,9 +48,16 @@ def counted(number: int, noun: str) -> str:
 class Stopwatch:
     """Times the stages, and tells an observer when one starts."""
 
-    def __init__(self, observer: Callable[[str], None] = lambda _: None, so_far: Statistics | None = None) -> None:
+    def __init__(
+        self,
+        observer: Callable[[str], None] = lambda _: None,
+        so_far: Statistics | None = None,
+        on_promise: Callable[[], object] = tuple,
+    ) -> None:
         self.statistics = so_far or Statistics()
         self._observer = observer
+        self.on_promise = on_promise
+        """Called once most of the formula looks symmetric, before the work of finding out."""
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

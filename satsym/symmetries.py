@@ -1,6 +1,7 @@
 """A formula's group, described for people and programs."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from random import Random
 from typing import Any
@@ -22,6 +23,8 @@ from satsym.groups.abelian import two_subgroups
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.structure import Structure
 from satsym.linear.space import VectorSpace
+from satsym.processes.race import race
+from satsym.prune.view import as_pruning_sees_it
 from satsym.recover.abstract import in_one_form, recover
 from satsym.recover.effort import Effort
 
@@ -64,7 +67,8 @@ class Symmetries:
     hidden: "Symmetries | None" = None
     """If encodings or redundant clauses hid symmetry, the group of the formula with constraints in their place.
 
-    It acts on the models, cut to the variables that are not auxiliary, but not on the clauses.
+    It acts on the models, cut to the variables that are not auxiliary, but not on the clauses. If pruning sees a larger
+    group once it has set units and pure literals, it is that one, which acts on the models that have those values.
     """
     other_constraints: list[Constraint] = field(default_factory=list)
     """The weighted and guarded sums, parities, gates and comparisons that were stated or recovered."""
@@ -72,6 +76,8 @@ class Symmetries:
     """A few constraints without which the group, or the hidden one, would be much larger, if such were found."""
     order_without_obstacles: int | None = field(default=None, repr=False)
     """That group has at least this order."""
+    finished: bool = True
+    """If False, the search was stopped, and this is what it had."""
 
     def to_json(self) -> dict[str, Any]:
         """What ``satsym symmetries --json`` prints."""
@@ -91,21 +97,66 @@ class Symmetries:
             "other_constraints": [vars(constraint) for constraint in self.other_constraints],
             "obstacles": [vars(constraint) for constraint in self.obstacles],
             "log10_order_without_obstacles": self.order_without_obstacles and math.log10(self.order_without_obstacles),
+            "finished": self.finished,
         }
 
 
-def describe(problem: Problem, effort: float) -> Symmetries:
+UNKNOWN = Symmetries(1, False, [], [], [], [], finished=False)
+
+
+def describe_apart(
+    read: Callable[[], Problem],
+    effort: float,
+    seconds: float,
+    so_far: list[Symmetries],
+    tick: Callable[[], None] = lambda: None,
+) -> None:
+    """In a worker, which can be stopped. However this ends, the last of `so_far` is the fullest description."""
+
+    def listen(news: Symmetries | None) -> None:
+        if news:
+            so_far[:] = [news]
+        tick()
+
+    listen(race([lambda send: describe(read(), effort, send)], seconds, listen))
+
+
+def describe(problem: Problem, effort: float, report: Callable[[Symmetries], None] | None = None) -> Symmetries:
+    """`report` gets ever fuller descriptions on the way. The first has the group that pruning uses."""
     dense = Dense(problem)
     formula, frozen, size = dense.formula, dense.frozen, len(dense.formula.literals)
-    names = to_dimacs(dense.numbering.names[: dense.visible])
+    names, described = to_dimacs(dense.numbering.names[: dense.visible]), list[tuple[Formula, Symmetries]]()
+
+    def group_of(given: Formula) -> Symmetries:
+        if not (known := [found for other, found in described if other.equals(given)]):
+            described.append((given, _describe(given, frozen, names, effort)))
+        return known[0] if known else described[-1][1]
+
+    def with_view(found: Symmetries) -> Symmetries:
+        """With the group that pruning uses as the hidden one, if nothing as large has been found."""
+        if view.equals(stated) or group_of(view).order <= (found.hidden or found).order:
+            return found
+        return replace(found, hidden=group_of(view))
+
+    def passed_on(found: Symmetries) -> Symmetries:
+        if report:
+            report(replace(with_view(found), finished=False))
+        return found
+
+    stated = formula if (formula.bounds == 1).all() else in_one_form(formula)
+    view = as_pruning_sees_it(dense, effort)
+    passed_on(UNKNOWN)
+    group = passed_on(group_of(stated))
     abstraction = recover(formula, frozen, Effort.patient(formula, effort), len(names))
     constraints, others = listed(formula, abstraction, names, budget_for(size, effort))
-    stated = formula if (formula.bounds == 1).all() else in_one_form(formula)
-    group = replace(_describe(stated, frozen, names, effort), constraints=constraints, other_constraints=others)
-    if abstraction.differs:
-        group = replace(group, hidden=_describe(abstraction.formula, frozen, names, effort))
-    meant, largest = abstraction.formula, group.hidden or group
-    found = find_obstacles(meant, frozen, largest.order, budget_for(size, effort)) if largest.complete else None
+    hidden = group_of(abstraction.formula) if abstraction.differs else None
+    group = passed_on(replace(group, constraints=constraints, other_constraints=others, hidden=hidden))
+    return with_view(_with_obstacles(group, abstraction.formula, frozen, names, budget_for(size, effort)))
+
+
+def _with_obstacles(group: Symmetries, meant: Formula, frozen: Flags, names: Ints, budget: Budget) -> Symmetries:
+    largest = group.hidden or group
+    found = find_obstacles(meant, frozen, largest.order, budget) if largest.complete else None
     if found is None or meant.take(found.constraints).literals.max() >= len(names):
         return group
     obstacles = [Constraint.of(meant.sum(c), names, "") for c in found.constraints.tolist()]

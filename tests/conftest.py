@@ -16,6 +16,7 @@ from planted import dimacs, pigeonhole
 
 from satsym.backends import one_call
 from satsym.cli import main
+from satsym.solve.task import Task
 
 
 def pytest_addoption(parser):
@@ -120,6 +121,7 @@ def no_plots(monkeypatch):
 @pytest.fixture
 def unforked(monkeypatch):
     """`satsym.run` works in this process, for tests that call it often. Each fork would cost more than the work."""
+    monkeypatch.setattr(Task, "climbs", False)
     for module in ("supervise", "run"):
         monkeypatch.setattr(f"satsym.solve.{module}.race", lambda jobs, _=None, listen=None, __=None: jobs[0](listen))
     yield

@@ -7,10 +7,11 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
+from satsym.cli.progress import say
 from satsym.cli.streams import write_to_stderr
 from satsym.errors import UsageError
 from satsym.formats.files import atomic_output, check_proof_path, is_descriptor, is_same_file
-from satsym.options import RULES, STRATEGIES, Options
+from satsym.options import RULES, STRATEGIES, TRUSTED, Options
 
 if TYPE_CHECKING:
     from satsym.arrays import Ints
@@ -100,6 +101,10 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
         "--symmetries", metavar="FILE",
         help="generators that you know, one in each line, such as (1 2)(3 -4); they are verified",
     )  # fmt: skip
+    parser.add_argument(
+        "--trust-symmetries", action="store_true",
+        help="do not verify them, and use no others; you vouch that they keep the models, cut to the moved variables",
+    )  # fmt: skip
     parser.add_argument("--proof", metavar="P", help=proof_help)
     parser.add_argument(
         "--binary-proof", action="store_true", help="write the proof in binary, as Kissat and CaDiCaL do by default"
@@ -117,7 +122,18 @@ def options_of(arguments: argparse.Namespace) -> Options:
         raise UsageError(f"{arguments.proof}: a binary proof cannot share standard output with the answer")
     check_proof_path(arguments.proof, 0 if arguments.file == "-" else arguments.file, 1 if output == "-" else output)
     without = frozenset(arguments.without)
-    return Options(arguments.strategy, arguments.effort, arguments.seed, without, certified, arguments.binary_proof)
+    options = Options(
+        arguments.strategy,
+        arguments.effort,
+        arguments.seed,
+        without,
+        certified,
+        arguments.binary_proof,
+        arguments.trust_symmetries,
+    )
+    if options.trusted and arguments.quiet:
+        say(f"satsym: warning: {TRUSTED}")
+    return options
 
 
 def read_input(arguments: argparse.Namespace, *, projecting: bool = False) -> "Problem":

@@ -26,7 +26,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from satsym.cli import comments
     from satsym.formats.files import atomic_output
     from satsym.formats.write import write_problem
-    from satsym.pipeline.counting import preprocess_for_output
+    from satsym.pipeline.counting import as_handed_on, preprocess_for_output
     from satsym.statistics import Stopwatch
 
     options, progress = options_of(arguments), Progress(arguments.quiet)
@@ -40,7 +40,7 @@ def execute(arguments: argparse.Namespace) -> int:
             pruning = preprocess_for_output(problem, options, watch, proof, prune_anyway=arguments.prune_anyway)
         if proof:
             proof.close()
-        write_problem(output, problem, pruning.added)
+        write_problem(output, as_handed_on(problem, options), pruning.added)
         output.flush()
     if not arguments.quiet:
         say("\n".join([*comments.opening(options), *comments.preprocessing(watch.statistics)]))

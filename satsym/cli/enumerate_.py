@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from satsym.cli.arguments import Commands, add_input, count, listed, positive, read_input, variables
 from satsym.cli.progress import Progress, say
+from satsym.cli.signals import UNFINISHED
 from satsym.errors import InputError, UsageError
 from satsym.options import Options
 
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from satsym.arrays import Ints
     from satsym.orbits.enumerate import Enumeration
 
-_UNFINISHED = 2
 _MOST_RANGES = 6
 
 
@@ -29,7 +29,7 @@ def register(commands: Commands) -> None:
         "enumerate",
         help="list the models up to symmetry",
         description="Print exactly one model for each orbit of the formula's group, as they are found.",
-        epilog=f"Exit codes: 0 done, {_UNFINISHED} stopped by the time limit, 1 error.",
+        epilog=f"Exit codes: 0 done, {UNFINISHED} stopped by the time limit, 1 error.",
     )
     # After a bare --project, the file is taken for its value at first.
     add_input(parser).required = False
@@ -86,7 +86,7 @@ def execute(arguments: argparse.Namespace) -> int:
     else:
         why = " (the limit was reached)" * (orbits == arguments.limit) if finished else " (the time limit was reached)"
         print(f"c {'at least ' * (not finished)}{orbits} orbits, {models} models{why}")
-    return 0 if finished else _UNFINISHED
+    return 0 if finished else UNFINISHED
 
 
 def _settle_projection(arguments: argparse.Namespace) -> None:

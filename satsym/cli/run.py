@@ -122,6 +122,7 @@ def _solve(arguments: argparse.Namespace, so_far: "list[Answer]") -> "Answer":
     finally:
         progress.clear()
     _comment(comments.stages(answer.statistics, printed), arguments)
+    _comment(() if printed else comments.cut_off(answer.statistics), arguments)
     return answer
 
 

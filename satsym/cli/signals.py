@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from satsym.errors import INTERRUPTS, LIMIT_SIGNALS, LimitError, reason_of
 from satsym.processes.interrupts import silent_cpu_limit
 
+UNFINISHED = 2
+"""The exit code of a listing or a description that its time limit has cut short."""
 _GRACE = 1.0
 """For this many seconds further signals are ignored. `timeout` sends each twice, and SIGXCPU repeats."""
 _BEFORE_THE_KILL = 0.1

@@ -4,8 +4,10 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from satsym.cli.arguments import Commands, add_input, read_input
+from satsym.cli.arguments import Commands, add_input, positive, read_input
 from satsym.cli.progress import Progress
+from satsym.cli.signals import UNFINISHED, finishing
+from satsym.errors import LimitError
 
 if TYPE_CHECKING:
     from satsym.constraints import Cardinality
@@ -21,29 +23,42 @@ def register(commands: Commands) -> None:
     )
     add_input(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--time-limit", type=positive, metavar="S", help="after S seconds of wall time, print what has been found"
+    )
     parser.set_defaults(execute=execute)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     import json
 
-    from satsym.symmetries import describe
+    from satsym.numeric import seconds_of
+    from satsym.symmetries import UNKNOWN, describe_apart
 
-    progress = Progress(quiet=False)
-    with progress.ticking():
-        progress.stage("read")
-        problem = read_input(arguments)
-        progress.stage("detect")
-        group = describe(problem, arguments.effort)
-    print(json.dumps(group.to_json()) if arguments.json else "\n".join(_lines(group)))
-    return 0
+    def show() -> None:
+        progress.clear()
+        print(json.dumps(so_far[-1].to_json()) if arguments.json else "\n".join(_lines(so_far[-1])))
+
+    progress, so_far, seconds = Progress(quiet=False), [UNKNOWN], seconds_of(arguments.time_limit)
+    progress.stage("detect")
+    try:
+        describe_apart(lambda: read_input(arguments), arguments.effort, seconds, so_far, progress.draw)
+        finishing()
+    except (KeyboardInterrupt, LimitError):
+        finishing()
+        show()
+        raise
+    show()
+    return 0 if so_far[-1].finished else UNFINISHED
 
 
 def _lines(group: "Symmetries") -> Iterator[str]:
     from satsym.constraints import as_set, in_words
     from satsym.statistics import counted, order_in_words
 
-    hint = "" if group.complete else " (there may be more; a higher --effort may find it)"
+    if not group.finished:
+        yield "stopped early: this is what had been found"
+    hint = "" if group.complete or not group.finished else " (there may be more; a higher --effort may find it)"
     yield f"order: {order_in_words(group.order, group.complete)}{hint}"
     if group.hidden:
         yield f"order of the hidden group: {order_in_words(group.hidden.order, group.hidden.complete)}"

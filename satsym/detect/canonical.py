@@ -23,7 +23,7 @@ class CanonicalForms:
         import pybliss
 
         graph = Graph(formula, *hashed_colours(formula, frozen))
-        vertices = np.sort(np.concatenate([ints([]), *graph.parts()]))
+        vertices = np.sort(np.concatenate([ints([]), *graph.parts]))
         self._moving = graph.names[vertices]
         self._fixed = np.setdiff1d(np.arange(formula.points), self._moving)
         self.order = order or 1

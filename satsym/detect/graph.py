@@ -71,6 +71,7 @@ class Graph:
         """The literal of each vertex."""
         self.partition = _native.Partition(formula, self.names, colours)
 
+    @cached_property
     def parts(self) -> list[Ints]:
         """Sets of vertices that are permuted independently of each other, largest first."""
         labels = self.partition.parts()

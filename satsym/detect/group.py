@@ -1,6 +1,7 @@
 """A formula's group, as a product of independent parts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,21 +67,26 @@ class Group:
         return [cut for part in self.parts if (cut := part.below(limit)).generators]
 
 
-def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = True) -> Group:
+def detect(
+    formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = True, on_promise: Callable[[], object] = tuple
+) -> Group:
     """The symmetries of a normalised formula that move no frozen or unused variable.
 
     Each part's generators are guessed first. Only if that leaves a doubt are they searched for.
+    `on_promise` is called before that, if refinement leaves most of the variables in one part.
     """
     colours, movable = hashed_colours(formula, frozen)
     if not movable.any():
         return Group([], 1, True)
     relaxed = Relaxation.of(formula, colours, movable) if (formula.bounds == ODD).any() else None
     if relaxed is None and guessing and (hubbed := with_hubs(formula, budget)) is not formula:
-        group = detect(hubbed, np.pad(frozen, (0, hubbed.points - formula.points)), budget)
+        group = detect(hubbed, np.pad(frozen, (0, hubbed.points - formula.points)), budget, on_promise=on_promise)
         # No two constraints are equal, so the literals' images determine the hubs', and the orders stay.
         return replace(group, parts=[replace(part.below(formula.points), order=part.order) for part in group.parts])
     if relaxed is None:
         graph = Graph(formula, colours, movable)
+        if graph.parts and len(graph.parts[0]) > formula.used.sum():
+            on_promise()
         factors, names = _factors(graph, budget, guessing), graph.names
     else:
         graph = Graph(relaxed.formula, relaxed.colours, movable)
@@ -93,7 +99,7 @@ def detect(formula: Formula, frozen: Flags, budget: Budget, *, guessing: bool = 
 def _factors(graph: Graph, budget: Budget, guessing: bool) -> list[Found]:
     """The group of each part of the graph."""
     orbits, factors = _native.Orbits(len(graph.names)), list[Found]()
-    for vertices in graph.parts():
+    for vertices in graph.parts:
         if not budget:
             return [*factors, Found(complete=False)]
         found = guess(graph, vertices, orbits, budget) if guessing else Found(complete=False)

@@ -14,7 +14,7 @@ pruned solver may be asked and told about those alone, and is dropped at the fir
 import math
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from satsym.formula.known import Known
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
+from satsym.pipeline.ladder import SHARE, STEP, Ladder
 from satsym.processes.race import race
 from satsym.statistics import Statistics, Stopwatch
 
@@ -59,6 +60,17 @@ class Held:
         return [*sorted(self.units, key=abs), *((self.session and self.session.core()) or ())] or None
 
 
+@dataclass
+class _Attempts:
+    """At pruning on these terms."""
+
+    frozen: frozenset[int]
+    units: frozenset[int]
+    ladder: Ladder
+    ticks: int = 0
+    """The work of the latest one."""
+
+
 Outcome = tuple[bool | None, Held]
 
 
@@ -73,6 +85,8 @@ class Policy:
         self._specific: Held | None = None
         self._tried: tuple[int, frozenset[int]] | None = None
         """The number of constraints and the frozen variables of the latest general pruning."""
+        self._attempts = _Attempts(frozenset(), frozenset(), Ladder(options))
+        """At that pruning."""
         self._patience = 0 if self.plain.one_shot else prune_after
         self._calls = 0
         self._retired: Counter[str] = Counter()
@@ -162,25 +176,44 @@ class Policy:
     def _answer_a_hard_call(self, best: Held, assumed: list[int], limits: Limits | None) -> Outcome:
         before, start, frozen = best, _native.clock(), self._said.frozen.union(map(abs, assumed))
         if self._tried != (len(self._said), frozen):
-            order = best.order if best is self._general else 1
             # What the present one has learnt is given up only for a larger group.
-            if general := self._pruned(frozen, frozenset(), order + (best is self._general), limits):
-                self._kept(self._general, None)
-                self._general = best = general
+            order = best.order if best is self._general else 1
+            self._attempts = _Attempts(frozen, frozenset(), Ladder(self._options))
+            if general := self._pruned(self._attempts, order + (best is self._general), limits):
+                best = self._hold(general, specific=False)
             self._tried = None if limits and limits.is_reached else (len(self._said), frozen)
             if general and assumed and self._patience:
                 outcome = self._run(best, assumed, limits, 2 * self._patience)
                 if outcome[0] is not None:
                     self._wait_longer(start, helped=True)
                     return outcome
+        attempts = self._attempts
         if assumed and best.session and (self._patience or best is self._plain):
-            units = frozenset(assumed)
-            frozen = self._said.frozen.difference(map(abs, units))
-            if specific := self._pruned(frozen, units, _WORTH_ITS_CORES * best.order, limits):
-                self._kept(self._specific, None)
-                self._specific = best = specific
+            own = _Attempts(self._said.frozen.difference(map(abs, assumed)), frozenset(assumed), Ladder(self._options))
+            if specific := self._pruned(own, _WORTH_ITS_CORES * best.order, limits):
+                best, attempts = self._hold(specific, specific=True), own
         self._wait_longer(start, helped=best is not before)
+        return self._run_and_climb(best, attempts, assumed, limits)
+
+    def _run_and_climb(self, best: Held, attempts: _Attempts, assumed: list[int], limits: Limits | None) -> Outcome:
+        """Whenever the search has done enough work to pay for it, prune again on the ladder's next rung."""
+        while attempts.ladder.options and self._patience:
+            conflicts = math.ceil(STEP * attempts.ticks / SHARE / _TICKS_PER_CONFLICT)
+            outcome = self._run(best, assumed, limits, max(conflicts, self._patience))
+            if outcome[0] is not None or (limits and limits.is_reached):
+                return outcome
+            if better := self._pruned(attempts, 1, limits):
+                best = self._hold(better, specific=bool(attempts.units))
         return self._run(best, assumed, limits)
+
+    def _hold(self, held: Held, *, specific: bool) -> Held:
+        if specific:
+            self._kept(self._specific, None)
+            self._specific = held
+        else:
+            self._kept(self._general, None)
+            self._general = held
+        return held
 
     def _wait_longer(self, start: int, *, helped: bool) -> None:
         """That keeps the cost of detection below that of the search."""
@@ -202,16 +235,19 @@ class Policy:
             return limits.solve(held.session, assumed, conflicts or math.inf), held
         return held.session.solve(assumed, {CONFLICTS: conflicts} if conflicts else None), held
 
-    def _pruned(self, frozen: frozenset[int], units: frozenset[int], least: int, limits: Limits | None) -> Held | None:
-        """None if pruning finds no group of the `least` order, or the time is up."""
-        top, formula = self._said.top, self._said.formula()
+    def _pruned(self, attempts: _Attempts, least: int, limits: Limits | None) -> Held | None:
+        """The next attempt. None if it is no better, finds no group of the `least` order, or the time is up."""
+        assert attempts.ladder.options
+        top, formula, frozen, units = self._said.top, self._said.formula(), attempts.frozen, attempts.units
         given = from_dimacs(sorted(units))
         formula += Formula.of_rows(top, [given[:, None]])
         problem = Problem(formula, frozen=ints(sorted(v for v in frozen if v <= top)), known=self._known)
-        seconds = limits.seconds if limits else None
-        if (limits and limits.is_reached) or not (found := self._preprocess(problem, seconds)):
+        seconds, start = limits.seconds if limits else None, _native.clock()
+        if (limits and limits.is_reached) or not (found := _preprocess(problem, attempts.ladder.options, seconds)):
             return None
-        pruning, statistics = found
+        (pruning, statistics), attempts.ticks = found, _native.clock() - start
+        if not attempts.ladder.is_better(pruning):
+            return None
         order = statistics.group_order or 1
         # Without a probe the call may be an easy one, whose core should stay small.
         is_decisive = pruning.refuted and (not units or self._patience > 0)
@@ -229,20 +265,6 @@ class Policy:
         committed = frozenset(np.concatenate((used, -used)).tolist())
         return Held(self._said.session(encode_cardinalities(formula + pruning.added)), committed, units, order)
 
-    def _preprocess(self, problem: Problem, seconds: float | None) -> tuple[Pruning, Statistics] | None:
-        def work(_: object = None) -> tuple[Pruning, Statistics, int]:
-            start, watch = _native.clock(), Stopwatch()
-            pruning = preprocess(problem, self._options, watch)
-            return Pruning(pruning.added, pruning.refuted), watch.statistics, _native.clock() - start
-
-        if seconds is None:
-            return work()[:2]
-        # Only a process can be stopped at a time limit.
-        if (result := race([work], seconds)) is None:
-            return None
-        _native.advance(result[2])
-        return result[0], result[1]
-
     def _kept(self, held: Held | None, about: list[int] | None) -> Held | None:
         if held is None or held.session is None or (about is not None and held.committed.isdisjoint(about)):
             return held
@@ -250,3 +272,18 @@ class Policy:
             self._retired.update(held.session.statistics())
         held.session.close()
         return None
+
+
+def _preprocess(problem: Problem, options: Options, seconds: float | None) -> tuple[Pruning, Statistics] | None:
+    def work(_: object = None) -> tuple[Pruning, Statistics, int]:
+        start, watch = _native.clock(), Stopwatch()
+        pruning = preprocess(problem, options, watch)
+        return replace(pruning, leaders=[]), watch.statistics, _native.clock() - start
+
+    if seconds is None:
+        return work()[:2]
+    # Only a process can be stopped at a time limit.
+    if (result := race([work], seconds)) is None:
+        return None
+    _native.advance(result[2])
+    return result[0], result[1]

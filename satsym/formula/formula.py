@@ -115,6 +115,11 @@ class Formula:
     def __add__(self, other: "Formula") -> "Formula":
         return Formula.joined([self, other])
 
+    def equals(self, other: "Formula") -> bool:
+        """Whether it has the same constraints in the same sequence."""
+        parts = ((f.literals, f.starts, f.bounds, () if f.weights is None else f.weights) for f in (self, other))
+        return all(map(np.array_equal, *parts))
+
     @property
     def points(self) -> int:
         """The length of an array that is indexed by literals."""

@@ -3,7 +3,7 @@
 Start with `preprocess`, below, which is the order of the stages. `stages.py` holds each of them.
 """
 
-from satsym.errors import InputError
+from satsym.errors import InputError, UsageError
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.options import Options
@@ -21,10 +21,15 @@ def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: Proo
     """
     if proof and not problem.is_cnf:
         raise InputError("a proof needs plain CNF: this input is OPB, or has weights, XORs or cardinality constraints")
+    if options.trusted and not problem.known.generators:
+        raise UsageError("--trust-symmetries needs --symmetries with a generator (in Python, symmetries=)")
     if options.strategy == "none":
         return Pruning(Formula.of_lists(problem.hard.variables, []))
 
     stages = Stages(problem, options, watch, proof)
+    if options.trusted:
+        # Even a pure literal could break a symmetry that the clauses do not show, so nothing may come before.
+        return stages.result(stages.keep_leaders(stages.trust()))
     stages.simplify()
     stages.recover()
     symmetry = stages.find_symmetry()

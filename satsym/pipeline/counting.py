@@ -1,15 +1,26 @@
-"""Preprocessing for a formula that is handed on, where its comments may ask a model counter for its count."""
+"""Preprocessing for a formula that is handed on, to a solver that satsym cannot watch or to a model counter."""
 
 import warnings
+from contextlib import closing
+from copy import deepcopy
 from dataclasses import replace
 from typing import BinaryIO
 
+from satsym import _native
+from satsym.budget import budget_for
+from satsym.encode.cnf import as_cnf
 from satsym.errors import InputWarning
+from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
-from satsym.options import Options
+from satsym.options import TRUSTED, Options
 from satsym.pipeline import Pruning, preprocess
+from satsym.pipeline.ladder import Ladder
 from satsym.proof.writer import ProofFile
 from satsym.statistics import Stopwatch
+
+_AFFORDABLE = 2
+"""A second attempt is made only if the first took less than so many times a stage's allowance on a tiny formula."""
+_PROBE, _PROBE_CONFLICTS = "glucose4", 5000
 
 
 def preprocess_for_output(
@@ -29,4 +40,44 @@ def preprocess_for_output(
         else:
             weighted = comments.weighted()
             problem = problem.freezing(weighted[weighted <= problem.variables])
-    return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof) if proof else None)
+    if proof:
+        return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof))
+    return _climbing(problem, options, watch)
+
+
+def as_handed_on(problem: Problem, options: Options) -> Problem:
+    """With a comment that says so, if its pruning is taken on trust."""
+    if not options.trusted:
+        return problem
+    return replace(problem, comments=replace(problem.comments, text=problem.comments.text + f"c {TRUSTED}\n".encode()))
+
+
+def _climbing(problem: Problem, options: Options, watch: Stopwatch) -> Pruning:
+    """The user's solver cannot be watched, so a short search stands in for it, and one rung is the most.
+
+    Recovery is cut off on nearly every large formula, so only detection is tried again.
+    """
+    reading, start, ladder = deepcopy(watch.statistics), _native.clock(), Ladder(options, ["detect"])
+    ladder.is_better(best := preprocess(problem, options, watch))
+    is_affordable = _native.clock() - start < budget_for(0, _AFFORDABLE * options.effort).left
+    if ladder.options and is_affordable and not best.is_negligible and _is_hard(problem, best, watch):
+        first, watch.statistics = watch.statistics, reading
+        if ladder.is_better(second := preprocess(problem, ladder.options, watch)):
+            best, first, reading = second, watch.statistics, first
+        watch.statistics = first
+        # The time of both attempts counts.
+        first.seconds.update(
+            {name: first.seconds.get(name, 0) + s for name, s in reading.seconds.items() if name != "read"}
+        )
+    return best
+
+
+def _is_hard(problem: Problem, pruning: Pruning, watch: Stopwatch) -> bool:
+    from satsym.backends.session import Session
+
+    with watch.stage("probe"), closing(Session(_PROBE, {})) as session:
+        formula = Formula.joined(as_cnf(problem, pruning.added))
+        session.add_formula(formula, formula.variables)
+        is_hard = problem.soft is not None or session.solve([], {"conf_budget": _PROBE_CONFLICTS}) is None
+        watch.note("probe", "the pruned formula is " + ("hard" if is_hard else "easy"))
+    return is_hard

@@ -2,12 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from random import Random
 
 from satsym.arrays import Ints
+from satsym.budget import budget_for
 from satsym.detect.flips import Flips
 from satsym.detect.group import Group, Part
+from satsym.groups.stabiliser import order_of
 from satsym.groups.structure import ArrangedPart
 from satsym.prune.ledger import Ledger
 from satsym.statistics import Stopwatch, counted
@@ -23,6 +26,21 @@ class Journal:
     def __init__(self, watch: Stopwatch, ledger: Ledger) -> None:
         self._watch, self._ledger, self._statistics = watch, ledger, watch.statistics
         self._has_group = False
+        self.promise = watch.on_promise
+        self.bits = 0.0
+        """As in `Pruning`, of the round that found the most."""
+
+    @property
+    def cut_off(self) -> tuple[str, ...]:
+        return self._statistics.cut_off
+
+    def note_cut_off(self, stage: str, is_cut_off: bool) -> None:
+        if is_cut_off and stage not in self.cut_off:
+            self._statistics.cut_off += (stage,)
+
+    def trusted(self, parts: list[Part]) -> None:
+        self._statistics.trusted = True
+        self._group(max((order_of(p.dense(), Random(0), budget_for(0, 0.2)) for p in parts), default=1), complete=False)
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -38,17 +56,22 @@ class Journal:
         left = f", and {too_large} too large for a proof" if too_large else ""
         self._watch.note("recover", counted(blocks, "encoded constraint") + left)
 
-    def found_twins(self, classes: list[Ints]) -> None:
+    def found_twins(self, classes: list[Ints], variables: int) -> None:
+        self._weigh((len(twins) / variables, math.lgamma(len(twins) + 1) / math.log(2)) for twins in classes)
         self._watch.note("twins", f"{sum(map(len, classes))} literals in {counted(len(classes), 'large set')}")
         self._group(math.factorial(min(max(map(len, classes)), _MOST_TWINS)), complete=False)
 
     def found_flips(self, flips: Flips | None) -> None:
         self._watch.note("flips", f"dimension {len(flips.free) if flips else 0}")
 
-    def fixed_flips(self, flips: Flips) -> None:
+    def fixed_flips(self, flips: Flips, variables: int) -> None:
+        self._weigh([(len(flips.variables) / variables, len(flips.free))])
         self._group(2 ** len(flips.free), complete=False)
 
-    def detected(self, group: Group, parts: list[Part]) -> None:
+    def detected(self, group: Group, parts: list[Part], variables: int) -> None:
+        self.note_cut_off("detect", not group.complete)
+        # Where the order is not known, each generator is taken to double it.
+        self._weigh((len(p.literals) / 2 / variables, math.log2(p.order or 2 ** len(p.generators))) for p in parts)
         self._group(group.order, complete=group.complete)
         generators = counted(sum(len(part.generators) for part in parts), "generator")
         self._watch.note("detect", f"{generators} in {counted(len(parts), 'independent part')}")
@@ -68,6 +91,10 @@ class Journal:
         for (_, rule), number in counts.items():
             statistics.clauses[rule] = statistics.clauses.get(rule, 0) + number
         statistics.variables = variables
+
+    def _weigh(self, parts: Iterable[tuple[float, float]]) -> None:
+        """From each part's share of the variables and the logarithm of its order."""
+        self.bits = max(self.bits, sum(share * bits for share, bits in parts))
 
     def _group(self, order: int, *, complete: bool) -> None:
         if not self._has_group:

@@ -15,6 +15,7 @@ from satsym.formula.known import Generator, Known
 from satsym.groups.permutation import Permutation, identity
 from satsym.options import Options
 from satsym.pipeline.selectors import Selectors
+from satsym.prune.view import as_pruning_sees_it
 from satsym.recover.abstract import Abstraction, in_one_form, recover
 from satsym.recover.effort import Effort
 
@@ -58,6 +59,11 @@ def verified(known: Known, dense: Dense, options: Options) -> Verified:
     return best
 
 
+def trusted(known: Known, dense: Dense) -> Verified:
+    """Only what no claim could make right is refused, such as moving a frozen variable."""
+    return Verified([_in_dense_numbers(generator, dense) for generator in known.generators], None)
+
+
 def _readings(dense: Dense, generators: list[Permutation], options: Options) -> Iterator[tuple[Abstraction, Flags]]:
     """The formulas whose symmetry a generator may be, each with the literals that it has lost on the way."""
     stated, frozen, visible = dense.formula, dense.frozen, dense.visible
@@ -72,6 +78,9 @@ def _readings(dense: Dense, generators: list[Permutation], options: Options) -> 
     # Protecting variables changes what is recovered. This one has the hidden group that `describe` reports.
     if (found := recover(stated, frozen, effort, visible)).differs:
         yield found, ~found.formula.used.repeat(2)
+    # Or it reports this one, which the stages will come to by themselves.
+    view = as_pruning_sees_it(dense, options.effort)
+    yield Abstraction(view, [], False), ~view.used.repeat(2)
 
 
 def holding(generators: list[Permutation], formula: Formula) -> list[Permutation]:
@@ -89,14 +98,18 @@ def with_known(
             cut.append(Permutation(support[kept], images[kept]))
     if not (added := holding(cut, formula)):
         return parts
-    # Generators of different parts must move different variables, and each detected part stays whole.
     generators = [g.renamed(part.literals) for part in parts for g in part.generators]
     generators += [Permutation(g.support[g.support < visible], g.images[g.support < visible]) for g in added]
-    generators, joined = [g for g in generators if len(g.support)], _native.Orbits(formula.points)
-    for points in [part.literals for part in parts] + [g.support for g in generators]:
-        joined.join(points, np.full_like(points, points[0]))
+    return as_parts(generators, [part.literals for part in parts], formula.points)
+
+
+def as_parts(generators: list[Permutation], whole: list[Ints], points: int) -> list[Part]:
+    """Generators of different parts move different variables. Each of the sets `whole` lies in one part."""
+    generators, joined = [g for g in generators if len(g.support)], _native.Orbits(points)
+    for literals in whole + [g.support for g in generators]:
+        joined.join(literals, np.full_like(literals, literals[0]))
     labels = joined.least(ints([g.support[0] for g in generators]))
-    return [as_part(identity(formula.points), [generators[i] for i in members]) for members in classes(labels)]
+    return [as_part(identity(points), [generators[i] for i in members]) for members in classes(labels)]
 
 
 def _in_dense_numbers(generator: Generator, dense: Dense) -> Permutation:

@@ -16,7 +16,7 @@ from satsym.formula.problem import Problem
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Options
 from satsym.pipeline.journal import Journal
-from satsym.pipeline.known import Verified, verified, with_known
+from satsym.pipeline.known import Verified, as_parts, trusted, verified, with_known
 from satsym.pipeline.parts import arrange, large_matrices, major
 from satsym.proof.rewriting import certify, is_short
 from satsym.proof.writer import Proof, ProofFile
@@ -32,6 +32,7 @@ from satsym.statistics import Stopwatch
 
 _ALL_ROUNDS = 2
 """A round is the last one if less than one stage's allowance is left of this many."""
+_NEGLIGIBLE_BITS = 0.25
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,20 @@ class Pruning:
     """If True, the last added clause is the empty one."""
     leaders: list[tuple[Ints, Leaders]] = field(default_factory=list)
     """For each part, the input's literal of each point, and the order that the last clauses refer to."""
+    bits: float = 0
+    """A measure of the symmetry that was found: the logarithm of each part's order, times its share of the literals.
+    Thousands of small local symmetries have a huge order, but hardly shorten a search."""
+    cut_off: tuple[str, ...] = ()
+    had_close_choice: bool = False
+
+    def outweighs(self, other: "Pruning") -> bool:
+        """Whether it promises to more than halve the search that the other leaves."""
+        return len(self.added) > 0 and self.bits > other.bits + 1
+
+    @property
+    def is_negligible(self) -> bool:
+        """If so, its clauses would only change the solver's luck."""
+        return self.bits < _NEGLIGIBLE_BITS and not self.refuted
 
 
 @dataclass
@@ -60,12 +75,17 @@ class Symmetry:
 
 class Stages:
     def __init__(self, problem: Problem, options: Options, watch: Stopwatch, proof: ProofFile | None) -> None:
-        self._effort, self._rules = options.effort, options.rules
+        self._options, self._effort, self._rules = options, options.effort, options.rules
         with watch.stage("simplify"):
             dense = Dense(problem)
             self._numbering, self._declared, self._visible = dense.numbering, dense.declared, dense.visible
             residual = Residual(dense.formula, dense.frozen)
-            self._known = verified(problem.known, dense, options) if problem.known.generators else Verified([], None)
+            if options.trusted:
+                self._known = trusted(problem.known, dense)
+            else:
+                self._known = (
+                    verified(problem.known, dense, options) if problem.known.generators else Verified([], None)
+                )
         writer = Proof(proof, dense.numbering, dense.declared) if proof else None
         ledger = Ledger(dense.formula.variables, self._visible, writer)
         self._has_proof = proof is not None
@@ -74,9 +94,11 @@ class Stages:
             self._known = self._known._replace(abstraction=None)
         if abstraction := self._known.abstraction:
             residual = Residual(abstraction.formula, residual.frozen)
-        self._pruner = Pruner(residual, ledger, self._rules, Random(int(options.seed)), self._effort)
+        self._pruner = Pruner(
+            residual, ledger, self._rules, Random(int(options.seed)), self._effort, options.fixes_eagerly
+        )
         self._journal = Journal(watch, ledger)
-        self._all_rounds = self._budget(_ALL_ROUNDS)
+        self._all_rounds = self._budget(self._rounds)
         self._is_last_round = False
         self._units = ints([])
 
@@ -94,13 +116,14 @@ class Stages:
             if self._known.abstraction:
                 return self._journal.recovered(len(self._known.abstraction.blocks))
             stated, frozen = self._residual.formula, self._residual.frozen
-            effort = Effort.for_pruning(stated, self._effort)
+            effort = Effort.for_pruning(stated, self._effort * self._options.more_for("recover"))
             if self._has_proof:
                 abstract = self._recover_with_proof(effort)
             else:
-                abstract, blocks, _ = recover(stated, frozen, effort, self._visible)
+                abstract, blocks, _, is_cut_off = recover(stated, frozen, effort, self._visible)
                 self._journal.recovered(len(blocks))
-        self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), _ALL_ROUNDS * self._effort)
+                self._journal.note_cut_off("recover", is_cut_off)
+        self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), self._rounds * self._effort)
         if abstract is not stated:
             self._pruner.residual = Residual(abstract, frozen)
             self.simplify()
@@ -118,6 +141,14 @@ class Stages:
         found = self._find_parts()
         return Symmetry(flips, large_matrices(found, self._budget()), partial(self._arrange, found))
 
+    def trust(self) -> Symmetry:
+        """The user's generators, which say nothing of the variables that they do not move."""
+        parts = as_parts(self._known.generators, [], self._residual.formula.points)
+        # How much a part is worth goes by its share of the literals, and here only the moved ones count.
+        self._residual.used = max(sum(len(part.literals) for part in parts), 1)
+        self._journal.trusted(parts)
+        return Symmetry(arrange=partial(self._arrange, parts))
+
     def fix(self, symmetry: Symmetry) -> bool:
         """Fix literals, where that is the best use of the symmetry. Returns whether any were."""
         # After the last round no symmetry is looked for again, so its own is left to the lex-leader clauses.
@@ -129,7 +160,7 @@ class Stages:
         if symmetry.flips is None or (symmetry.parts and self._pruner.runs("leaders")):
             return False
         with self._journal.stage("flips"):
-            self._journal.fixed_flips(symmetry.flips)
+            self._journal.fixed_flips(symmetry.flips, self._variables)
             self._pruner.fix_flips(symmetry.flips, self._budget())
         return True
 
@@ -156,11 +187,20 @@ class Stages:
         added, counts = ledger.added_to(numbering.formula)
         self._journal.added(counts, added.variables - numbering.formula.variables)
         orders = [(numbering.names[part.literals], part) for part in leaders]
-        return Pruning(numbering.restore(added, self._declared), ledger.refuted, orders)
+        added, journal = numbering.restore(added, self._declared), self._journal
+        return Pruning(added, ledger.refuted, orders, journal.bits, journal.cut_off, self._pruner.had_close_choice)
 
     @property
     def _residual(self) -> Residual:
         return self._pruner.residual
+
+    @property
+    def _variables(self) -> int:
+        return int(self._residual.formula.used.sum())
+
+    @property
+    def _rounds(self) -> float:
+        return _ALL_ROUNDS * self._options.more_for("detect")
 
     def _is_decided(self) -> bool:
         return self._pruner.ledger.refuted or not len(self._residual.formula)
@@ -179,7 +219,7 @@ class Stages:
             too_large = len(choice.blocks) - len(short.blocks)
             return short
 
-        abstract, blocks, differs = recover(stated, frozen, effort, self._visible, narrow=only_short)
+        abstract, blocks, differs, _ = recover(stated, frozen, effort, self._visible, narrow=only_short)
         if differs and (rewriting := certify(self._numbering.formula, self._units, abstract, frozen, self._effort)):
             self._pruner.ledger.rewrite(rewriting.lines)
             self._journal.recovered(len(blocks), too_large)
@@ -190,7 +230,7 @@ class Stages:
     def _set_twins_aside(self) -> None:
         if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):
             with self._journal.stage("twins"):
-                self._journal.found_twins(classes)
+                self._journal.found_twins(classes, self._variables)
                 self._pruner.sort_twins(classes, self._budget())
 
     def _find_flips(self) -> Flips | None:
@@ -204,11 +244,14 @@ class Stages:
     def _find_parts(self) -> list[Part]:
         residual = self._residual
         with self._journal.stage("detect"):
-            group = detect(residual.formula, residual.frozen, self._budget(), guessing="structure" in self._rules)
+            budget, guessing = self._budget(self._options.more_for("detect")), "structure" in self._rules
+            group = detect(
+                residual.formula, residual.frozen, budget, guessing=guessing, on_promise=self._journal.promise
+            )
             found = group.below(self._visible)
             if self._known.generators and not group.complete:
                 found = with_known(found, self._known.generators, residual.formula, residual.frozen, self._visible)
-            self._journal.detected(group, found)
+            self._journal.detected(group, found, self._variables)
         return found
 
     def _arrange(self, found: list[Part]) -> tuple[ArrangedPart, ...]:

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from satsym.errors import LimitError
 from satsym.processes.worker import Job, Kind, Send, Worker
@@ -23,6 +23,55 @@ Copy = tuple[socket.socket, Callable[[bytes], None]]
 """What the jobs write to the socket is given to the function. A solver would not notice a full disk."""
 
 
+class Crew:
+    """Workers that can come and go. Leaving the `with` block stops them all."""
+
+    def __init__(self, copy: Copy | None = None) -> None:
+        self._selector, self._workers, self._copy = selectors.DefaultSelector(), list[Worker](), copy
+        if copy:
+            self._selector.register(copy[0], selectors.EVENT_READ)
+        self.running: set[Worker] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._selector, ExitStack() as stack:
+            for worker in self._workers:
+                stack.callback(worker.stop)
+
+    def start(self, job: Job) -> Worker:
+        self._workers.append(worker := Worker(job))
+        self._selector.register(worker.channel, selectors.EVENT_READ, worker)
+        self.running.add(worker)
+        return worker
+
+    def stop(self, worker: Worker) -> None:
+        self._forget(worker)
+        self._workers.remove(worker)
+        worker.stop()
+
+    def messages(self, seconds: float = _TICK) -> Iterator[tuple[Worker, Kind, Any]]:
+        """The news, results and errors that arrive in a moment. Warnings are issued here."""
+        for key, _ in self._selector.select(min(seconds, _TICK)):
+            message: tuple[Kind | None, Any] = key.data.receive() if key.data in self.running else (None, None)
+            kind, body = message
+            # A job has written all its data by the time it sends its result.
+            while self._copy and _copy(*self._copy) and kind == "result":
+                pass
+            if kind in ("result", "error"):
+                self._forget(key.data)
+            if kind == "warning":
+                warnings.warn(body, stacklevel=2)
+            elif kind:
+                yield key.data, kind, body
+
+    def _forget(self, worker: Worker) -> None:
+        if worker in self.running:
+            self.running.remove(worker)
+            self._selector.unregister(worker.channel)
+
+
 def _messages(
     jobs: Sequence[Job], time_limit: float | None, copy: Copy | None
 ) -> Generator[tuple[Kind, Any], None, None]:
@@ -31,29 +80,11 @@ def _messages(
     Every moment there is also None as news.
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-    running = len(jobs)
-    with ExitStack() as stack:
-        selector = stack.enter_context(selectors.DefaultSelector())
+    with Crew(copy) as crew:
         for job in jobs:
-            worker = Worker(job)
-            stack.callback(worker.stop)
-            selector.register(worker.channel, selectors.EVENT_READ, worker)
-        if copy:
-            selector.register(copy[0], selectors.EVENT_READ)
-        while running and (left := deadline - time.monotonic()) > 0:
-            for key, _ in selector.select(min(left, _TICK)):
-                message: tuple[Kind | None, Any] = key.data.receive() if key.data else (None, None)
-                kind, body = message
-                # A job has written all its data by the time it sends its result.
-                while copy and _copy(*copy) and kind == "result":
-                    pass
-                if kind in ("result", "error"):
-                    running -= 1
-                    selector.unregister(key.fileobj)
-                if kind == "warning":
-                    warnings.warn(body, stacklevel=2)
-                elif kind:
-                    yield kind, body
+            crew.start(job)
+        while crew.running and (left := deadline - time.monotonic()) > 0:
+            yield from ((kind, body) for _, kind, body in crew.messages(left))
             yield "news", None
 
 

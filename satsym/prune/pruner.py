@@ -36,11 +36,20 @@ class Pruner:
     """Owns the formula as it stands, `residual`, and writes each step that it takes into the `ledger`."""
 
     def __init__(
-        self, residual: Residual, ledger: Ledger, rules: frozenset[str], random: Random, effort: float = 1
+        self,
+        residual: Residual,
+        ledger: Ledger,
+        rules: frozenset[str],
+        random: Random,
+        effort: float = 1,
+        fixes_eagerly: bool = False,
     ) -> None:
         self.residual, self.ledger = residual, ledger
         self._rules, self._random = rules, random
         self._is_sparing = "lex" in rules
+        self._counts_the_cost = self._is_sparing and not fixes_eagerly
+        self.had_close_choice = False
+        """Whether a step was passed over only for what it costs the group."""
         self._ticks_to_sort = budget_for(0, effort).left
         """For all rounds together, and whatever the formula's size: a tick here is up to two bytes of proof."""
         self._orders: tuple[Residual | None, dict[int, Leaders]] = None, {}
@@ -136,7 +145,8 @@ class Pruner:
         with self.residual.probe():
             fixings = list(self._try_orbits(part, budget))
             is_refuted = self.residual.trail.conflict
-        if "lex" in self._rules and not is_refuted:
+        if self._counts_the_cost and not (is_refuted or all(fixing.is_decisive for fixing in fixings)):
+            self.had_close_choice = True
             fixings = list(takewhile(lambda fixing: fixing.is_decisive, fixings))
         for fixing in fixings:
             self._apply(fixing.steps)

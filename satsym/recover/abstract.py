@@ -31,6 +31,8 @@ class Abstraction(NamedTuple):
     blocks: list[Block]
     differs: bool
     """Whether anything was replaced or taken out."""
+    is_cut_off: bool = False
+    """Whether more effort might have found more."""
 
 
 def recover(
@@ -51,8 +53,9 @@ def recover(
     tags = formula.select(formula.totals(~carriers) == 0) if carriers.any() else None
     fixed = frozen | carriers
     protected = fixed if shown is None else fixed | shown
-    plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False)
-    blocks, encodings = narrow(found := _blocks_of(formula, protected, effort))
+    found, is_cut_off = _blocks_of(formula, protected, effort)
+    (blocks, encodings), is_cut_off = narrow(found), is_cut_off or not (found.encodings or effort.always_simplifies)
+    plain = Abstraction(formula if (formula.bounds == 1).all() else in_one_form(formula), [], False, is_cut_off)
     if not (encodings or effort.always_simplifies or formula.weights is not None or is_mostly_links(formula)):
         return plain
     # Chance blocks are found in some places and missed in their symmetric copies, so replacing them can destroy
@@ -65,25 +68,27 @@ def recover(
         # On a tie the encodings still go: their auxiliaries have symmetries of their own, which would waste effort.
         ties = bool(encodings or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
         if abstract is not formula and _is_better(abstract, plain.formula, fixed, effort, ties=ties):
-            return Abstraction(abstract, choice, True)
+            return Abstraction(abstract, choice, True, is_cut_off)
     return plain
 
 
-def _blocks_of(formula: Formula, protected: Flags, effort: Effort) -> Choice:
+def _blocks_of(formula: Formula, protected: Flags, effort: Effort) -> tuple[Choice, bool]:
+    """The blocks to replace, and whether the search was cut off."""
     budget = Budget(effort.trial)
     integers = Integers(formula, budget.share(0.2))
     pool = find_blocks(formula, protected, integers, budget, effort)
     if not pool.is_promising:
         # Only chance blocks were found. If the search was cut short, it has missed some of their symmetric copies.
-        return pool.choose() if budget else Choice([], [])
+        return pool.choose() if budget else Choice([], []), pool.is_cut_off
     choice = pool.choose()
     if any(block.is_table for block in choice.blocks):
-        return choice
+        return choice, pool.is_cut_off
     # An integer whose exactly-one constraint was encoded shows only now. A second search can find its comparisons.
     more = Integers(_replaced(formula, choice.blocks), Budget(effort.reward / 8))
     if len(more) > len(integers) and any(more.are_two_in(block.inputs) for block in choice.blocks):
-        return find_blocks(formula, protected, more, Budget(effort.reward), effort).choose()
-    return choice
+        pool = find_blocks(formula, protected, more, Budget(effort.reward), effort)
+        choice = pool.choose()
+    return choice, pool.is_cut_off
 
 
 def _replaced(formula: Formula, blocks: list[Block]) -> Formula:

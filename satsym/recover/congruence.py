@@ -17,12 +17,12 @@ from satsym.groups.permutation import Permutation, identity, sparse_orbits
 def merged(formula: Formula, protected: Flags, budget: Budget) -> Formula:
     """Of a normalised formula, which is returned itself if nothing is equal. Protected variables stay."""
     # Gates become equal once their inputs have, so there is a round for each layer.
-    while budget and (names := _representatives(formula, protected)) is not None:
+    while budget and (names := representatives(formula, protected)) is not None:
         formula = formula.renamed(formula.variables, names).normalised()
     return formula
 
 
-def _representatives(formula: Formula, protected: Flags) -> Ints | None:
+def representatives(formula: Formula, protected: Flags) -> Ints | None:
     """For each literal the one that stands for it, or None if that is always the literal itself."""
     a, b = _native.equal_literals(formula).reshape(-1, 2).T
     if not len(a):

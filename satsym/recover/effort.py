@@ -11,6 +11,7 @@ from satsym import _native
 from satsym.arrays import Hashes
 from satsym.budget import budget_for
 from satsym.formula.formula import Formula
+from satsym.recover.congruence import representatives
 
 _SMALL = 60_000
 """A formula of at most this many literals is simplified even if it has no encodings."""
@@ -40,9 +41,7 @@ class Effort(NamedTuple):
         # A small formula that is hard is likely to be combinatorial.
         trial += 80e6 / (1 + (size / 12_000) ** 4)
         trial += (4e6 + 70 * min(size, 300_000)) * is_regular
-        # Copies of gates can make a formula look irregular, but only from some way off.
-        is_generated = is_regular or _is_regular(formula, colours)
-        simplifies = size <= effort * _SMALL or (is_generated and len(_native.equal_literals(formula)) > 0)
+        simplifies = size <= effort * _SMALL or (_is_regular(formula, colours) and _is_regular_when_merged(formula))
         return Effort(effort * trial, effort * (50e6 + 100 * size), effort * (12e6 + 60 * size), simplifies, effort)
 
     @staticmethod
@@ -50,6 +49,14 @@ class Effort(NamedTuple):
         """For when the group is the goal."""
         ticks = budget_for(len(formula.literals), 2 * effort).left
         return Effort(ticks, ticks, ticks / 2, True, effort, True)
+
+
+def _is_regular_when_merged(formula: Formula) -> bool:
+    """Whether the formula has equal gates or literals, and is regular without them. A circuit only has the first."""
+    if (names := representatives(formula, np.zeros(formula.points, np.bool_))) is None:
+        return False
+    merged = formula.renamed(formula.variables, names).normalised()
+    return _is_regular(merged, _native.rehash(merged, _native.rehash(merged, np.zeros(merged.points, np.uint64))))
 
 
 def _is_regular(formula: Formula, colours: Hashes) -> bool:

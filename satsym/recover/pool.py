@@ -37,6 +37,8 @@ class Pool:
         """The inputs of the encodings that treat them all alike."""
         self.encodings = 0
         """How many of the blocks are encodings."""
+        self.is_cut_off = False
+        """Whether some guess or check ran out of work, and something is left unexplained."""
         self._entries: list[_Entry] = []
 
     @property

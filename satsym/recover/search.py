@@ -55,8 +55,10 @@ class _Search:
                 self.sweep(ranking)
         while self.takes_turn(1 - SHARE) and self.sieve.retry():
             self.follow_up()
+        self.pool.is_cut_off = (self.pool.is_cut_off or not self.sieve.budget.left) and not self.is_done
 
     def takes_turn(self, share: float = SHARE) -> bool:
+        self.pool.is_cut_off |= not self.sieve.budget.left
         self.sieve.take_turn(share)
         return self.goes_on()
 
@@ -84,6 +86,7 @@ class _Search:
             verdict = self.sieve.check(tree, care, Budget(self.factor * ticks * len(tree)), "modulo totalizer")
             if verdict is not None:
                 return verdict
+        self.pool.is_cut_off = True
         return False
 
     def sweep(self, ranking: Ranking) -> None:

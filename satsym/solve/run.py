@@ -1,7 +1,6 @@
 """The main job: read, preprocess, solve and check the model. It runs in a worker, where a time limit can stop it."""
 
 import math
-import warnings
 from collections.abc import Callable
 from copy import deepcopy
 from functools import partial
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 from satsym.arrays import Flags
 from satsym.backends.one_call import find_model
 from satsym.encode.cnf import as_cnf
-from satsym.errors import CrashError, SolverError
+from satsym.errors import SolverError
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.optimise.maxsat import find_optimum
@@ -21,6 +20,7 @@ from satsym.proof.writer import ProofFile
 
 # Stored pickles look for `Answer` under this module's name.
 from satsym.solve.answer import Answer
+from satsym.solve.climb import FAILURES, Climb, warn_of_failure
 from satsym.solve.task import Task
 from satsym.statistics import Statistics, Stopwatch
 
@@ -45,6 +45,9 @@ class Run:
         self._problem, self._statistics = watch.read(self._task.read), watch.statistics
         self._line_up = self._task.line_up(maxsat=self._problem.soft is not None)
         self._nothing = Pruning(Formula.of_lists(self._problem.hard.variables, []))
+        if self._task.climbs:
+            prune = partial(preprocess, self._problem)
+            return Climb(prune, self._start_solvers, self._task.options, self._statistics, self._nothing)(send)
         pruned = self._prune_and_solve if self._task.options.strategy == "none" else self._prune_and_solve_apart
         plain: list[Callable[[Send], Answer]] = [partial(self._solve, self._nothing, s) for s in self._line_up.plain]
         return first_of([pruned, *plain], send)
@@ -62,13 +65,11 @@ class Run:
         try:
             answer: Answer = race([self._prune_and_solve], listen=relay)
             return answer
-        # A library that is loaded on use raises an ImportError if its code does not fit.
-        except (MemoryError, ImportError, CrashError) as error:
+        except FAILURES as error:
             # A proof that stopped halfway may have half a line, or lack clauses that the solver would use.
             if is_preprocessed or self._proof:
                 raise
-            what = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error}"
-        warnings.warn(f"solving unpruned, because preprocessing {what}", RuntimeWarning, stacklevel=1)
+            warn_of_failure(error)
         return self._race_solvers(self._nothing, send)
 
     def _prune_and_solve(self, send: Send) -> Answer:
@@ -83,6 +84,10 @@ class Run:
         send(self._statistics)
         if pruning.refuted:
             return Answer(False, self._statistics, pruned=True)
+        return self._start_solvers(pruning, self._statistics, send)
+
+    def _start_solvers(self, pruning: Pruning, statistics: Statistics, send: Send) -> Answer:
+        self._statistics = statistics
         names = self._line_up.pruned if len(pruning.added) else self._line_up.unpruned
         return first_of([partial(self._solve, pruning, name) for name in names], send)
 

@@ -50,6 +50,13 @@ class Task:
             warnings.warn(f"{unused} will not run: {why}", RuntimeWarning, stacklevel=4)
         self.solvers = named[:room]
 
+    @property
+    def climbs(self) -> bool:
+        """Whether preprocessing runs beside the solver. A portfolio has plain solvers of its own, and cubes wait."""
+        return self.options.strategy == "auto" and not (
+            self.options.is_single_pass or self.conquer or (self.jobs or 1) > 1
+        )
+
     def line_up(self, *, maxsat: bool) -> LineUp:
         solvers = portfolio(self.solvers, proof=self.options.certified, maxsat=maxsat)
         if self.jobs is None:

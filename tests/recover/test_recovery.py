@@ -99,7 +99,7 @@ def mutated(clauses, inputs, random):
 def abstraction_is_exact(clauses, frozen):
     """Compares the models on what remains. Returns the blocks."""
     formula = load(clauses).hard.normalised()
-    abstract, blocks, _ = recover(
+    abstract, blocks, *_ = recover(
         formula, np.isin(np.arange(formula.points) >> 1, frozen), Effort.patient(formula, 0.05)
     )
     kept = sorted({*np.flatnonzero(abstract.used).tolist(), *frozen})

@@ -1,0 +1,134 @@
+"""Preprocessing beside the solver, so that an easy formula costs little more than it would without satsym.
+
+Preprocessing gets a head start, which is enough for most small formulas. After that the solver starts on the input, and
+preprocessing goes on at a share of its pace. It speeds up if it sees symmetry in most of the formula. Each result
+that is much better than the last restarts the solver, and `pipeline/ladder.py` says what is tried next.
+"""
+
+import warnings
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from enum import Enum
+from functools import partial
+from typing import Any, NamedTuple
+
+from satsym.errors import CrashError
+from satsym.options import Options
+from satsym.pipeline import Pruning
+from satsym.pipeline.ladder import SHARE, Ladder
+from satsym.processes.pace import Pace
+from satsym.processes.race import Crew
+from satsym.processes.worker import Send, Worker
+from satsym.solve.answer import Answer
+from satsym.statistics import Statistics, Stopwatch
+
+_HEAD_START = 0.3
+"""In CPU seconds. Twice the time of reading is added, since loading a solver takes more than that."""
+_FIRST_SHARE = 0.35
+
+Preprocess = Callable[[Options, Stopwatch], Pruning]
+Solve = Callable[[Pruning, Statistics, Send], Answer]
+
+
+class _Attempt(NamedTuple):
+    pruning: Pruning
+    statistics: Statistics
+
+
+class _Sign(Enum):
+    HEAD_START_IS_OVER = 0
+
+
+class Climb:
+    """A job. `statistics` are those of reading, and `nothing` is the pruning that adds no clause."""
+
+    def __init__(
+        self, preprocess: Preprocess, solve: Solve, options: Options, statistics: Statistics, nothing: Pruning
+    ) -> None:
+        self._preprocess, self._solve, self._options = preprocess, solve, options
+        self._present = _Attempt(nothing, statistics)
+        """What the solver works on, or would."""
+        self._solver: Worker | None = None
+
+    def __call__(self, send: Send) -> Answer:
+        with Crew() as self._crew:
+            climber = self._crew.start(self._climb)
+            while True:
+                for worker, kind, body in self._crew.messages():
+                    if worker is climber:
+                        if answer := self._hear_from_climber(kind, body, send):
+                            return answer[0]
+                    elif kind == "news":
+                        send(body)
+                    elif kind == "error":
+                        raise body
+                    else:
+                        return _with_stages_of(self._present.statistics, body)
+
+    def _hear_from_climber(self, kind: str, body: Any, send: Send) -> list[Answer]:
+        """Returns the answer, if preprocessing has refuted the formula."""
+        if kind == "error":
+            self._carry_on_after(body)
+        elif isinstance(body, _Attempt):
+            self._take(body, send)
+            if body.pruning.refuted:
+                return [Answer(False, body.statistics, pruned=True)]
+        elif isinstance(body, str):
+            if self._solver is None:
+                send(body)
+            return []
+        if self._solver is None:
+            self._solver = self._crew.start(partial(self._solve, *self._present))
+        return []
+
+    def _take(self, attempt: _Attempt, send: Send) -> None:
+        """A running solver gives up what it has learnt only for a much larger group."""
+        send(attempt.statistics)
+        pruning, present = attempt.pruning, self._present.pruning
+        if self._solver is None:
+            self._present = attempt._replace(pruning=present if pruning.is_negligible else pruning)
+        elif pruning.refuted or pruning.outweighs(present):
+            self._crew.stop(self._solver)
+            self._present, self._solver = attempt, None
+        elif not len(present.added):
+            self._present = attempt._replace(pruning=present)
+
+    def _carry_on_after(self, error: Exception) -> None:
+        if "simplify" not in self._present.statistics.seconds:
+            warn_of_failure(error)
+        elif not isinstance(error, FAILURES):
+            raise error
+
+    def _climb(self, send: Send) -> None:
+        reading = self._present.statistics
+        head_start = self._options.effort * _HEAD_START + 2 * reading.seconds["read"]
+        pace = Pace(head_start, _FIRST_SHARE, send, _Sign.HEAD_START_IS_OVER)
+        ladder = Ladder(self._options)
+        watch = Stopwatch(pace.send, deepcopy(reading), pace.hurry)
+        while ladder.options:
+            pruning = self._preprocess(ladder.options, watch)
+            pace.keep_to(SHARE)
+            if ladder.is_better(pruning):
+                pace.send(_Attempt(replace(pruning, leaders=[]), watch.statistics))
+            watch = Stopwatch(pace.send, deepcopy(reading))
+
+
+FAILURES = MemoryError, ImportError, CrashError
+"""Preprocessing can fail so for lack of memory. A library that does not fit raises ImportError."""
+
+
+def warn_of_failure(error: Exception) -> None:
+    """Any other error is raised."""
+    if not isinstance(error, FAILURES):
+        raise error
+    what = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error}"
+    warnings.warn(f"solving unpruned, because preprocessing {what}", RuntimeWarning, stacklevel=1)
+
+
+def _with_stages_of(statistics: Statistics, answer: Answer) -> Answer:
+    """A solver that began before preprocessing ended knows nothing of what that found."""
+    own = answer.statistics
+    seconds, yields = statistics.seconds | own.seconds, statistics.yields | own.yields
+    cut_off = statistics.cut_off if "simplify" in statistics.seconds else ("preprocessing",)
+    return replace(answer, statistics=replace(statistics, seconds=seconds, yields=yields, cut_off=cut_off))
