@@ -28,8 +28,10 @@ def cut_off(statistics: Statistics) -> Iterator[str]:
         yield f"c cut off: {', '.join(statistics.cut_off)}"
 
 
-def preprocessing(statistics: Statistics) -> Iterator[str]:
-    yield from stages(statistics)
+def preprocessing(statistics: Statistics, *, is_repeated: bool = False) -> Iterator[str]:
+    if is_repeated:
+        yield "c the formula is hard, and a second look has found more:"
+    yield from stages(statistics, ["read"] * is_repeated)
     if "simplify" in statistics.seconds:
         yield f"c group order {order_in_words(statistics.group_order, statistics.group_complete)}"
     yield from cut_off(statistics)

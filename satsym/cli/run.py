@@ -112,7 +112,7 @@ def _solve(arguments: argparse.Namespace, so_far: "list[Answer]") -> "Answer":
             progress.stage(f"solve, best so far {news.cost}")
         elif news is not None:
             progress.clear()
-            _comment(comments.preprocessing(news), arguments)
+            _comment(comments.preprocessing(news, is_repeated=bool(printed)), arguments)
             printed.update(news.seconds)
         progress.draw()
 

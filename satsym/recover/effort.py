@@ -3,6 +3,7 @@
 Most formulas hide nothing. So there is only a short trial at first, and more time for each encoding that is found.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -53,9 +54,14 @@ class Effort(NamedTuple):
 
 def _is_regular_when_merged(formula: Formula) -> bool:
     """Whether the formula has equal gates or literals, and is regular without them. A circuit only has the first."""
-    if (names := representatives(formula, np.zeros(formula.points, np.bool_))) is None:
+    merged, size = formula, math.inf
+    # Copies that hide a pattern are a large part of the formula, so a round that finds few is the last.
+    while merged.used.sum() <= 0.8 * size:
+        if (names := representatives(merged, np.zeros(formula.points, np.bool_))) is None:
+            break
+        merged, size = merged.renamed(formula.variables, names).normalised(), merged.used.sum()
+    if merged is formula:
         return False
-    merged = formula.renamed(formula.variables, names).normalised()
     return _is_regular(merged, _native.rehash(merged, _native.rehash(merged, np.zeros(merged.points, np.uint64))))
 
 

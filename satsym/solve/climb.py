@@ -25,7 +25,8 @@ from satsym.statistics import Statistics, Stopwatch
 
 _HEAD_START = 0.3
 """In CPU seconds. Twice the time of reading is added, since loading a solver takes more than that."""
-_FIRST_SHARE = 0.35
+_FIRST_SHARE = 0.3
+"""The share of the time that the rest of the first attempt gets."""
 
 Preprocess = Callable[[Options, Stopwatch], Pruning]
 Solve = Callable[[Pruning, Statistics, Send], Answer]
@@ -111,7 +112,8 @@ class Climb:
             pace.keep_to(SHARE)
             if ladder.is_better(pruning):
                 pace.send(_Attempt(replace(pruning, leaders=[]), watch.statistics))
-            watch = Stopwatch(pace.send, deepcopy(reading))
+            # Finding the same symmetry again is no reason to hurry.
+            watch = Stopwatch(pace.send, deepcopy(reading), pace.hurry if pruning.is_negligible else tuple)
 
 
 FAILURES = MemoryError, ImportError, CrashError
