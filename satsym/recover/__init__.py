@@ -21,12 +21,12 @@ These terms are used throughout:
 
 Start with `abstract.py`. The work goes in this order:
 
-    make guesses                             search.py, guesses.py, counters.py, effort.py
+    make guesses                             search.py, guesses.py, counters.py, modulo.py, effort.py
     split the clauses into pieces            pieces.py, sieve.py
-    compute each piece's function, exactly   block.py, and the kernel meaning.cpp
+    compute each piece's function, exactly   block.py, and the kernels meaning.cpp and buckets.cpp
     tell which constraint that is            simple.py, weights.py, integers.py
     choose among overlapping blocks          pool.py, merit.py
-    replace them, and simplify               abstract.py, simplify.py, chains.py
+    replace them, and simplify               abstract.py, congruence.py, simplify.py, chains.py
 
 The first two lines are guesswork, and soundness does not rest on them.
 """

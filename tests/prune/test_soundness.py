@@ -8,7 +8,8 @@ from oracles import models, projections, variables_of
 from planted import planted
 
 import satsym
-from satsym.options import RULES
+from satsym.options import RULES, Options
+from satsym.pipeline import counting
 
 PRUNING_RULES = ["flips", "orbitopal", "negation", "clausal", "cut", "lex", "mmc"]
 
@@ -53,3 +54,9 @@ def test_each_rule_off(rule):
 def test_a_budget_may_run_out_anywhere(effort):
     for seed in seeds(18, 3000):
         prune_and_compare(seed, effort=effort)
+
+
+def test_a_close_choice_may_go_the_other_way(monkeypatch):
+    preprocess = counting.preprocess
+    monkeypatch.setattr(counting, "preprocess", lambda p, _, w: preprocess(p, Options(fixes_eagerly=True), w))
+    assert Counter(rule for seed in seeds(60, 4000) for rule in prune_and_compare(seed))["clausal"]

@@ -94,3 +94,17 @@ def test_new_variables_follow_the_declared_and_frozen_ones():
     for frozen, first in (((), 101), ([150], 151)):
         added = satsym.break_symmetries(formula, frozen).added
         assert min(abs(x) for clause in added for x in clause if abs(x) > 28) == first
+
+
+def test_fixing_one_of_many_triangles_would_waste_the_group():
+    edge = {pair: v for v, pair in enumerate(combinations(range(8), 2), 1)}
+    triangle = {triple: v for v, triple in enumerate(combinations(range(8), 3), len(edge) + 1)}
+    clauses = [list(triangle.values())]
+    for triple, v in triangle.items():
+        sides = [edge[pair] for pair in combinations(triple, 2)]
+        clauses += [[v, *(-x for x in sides)], *([-v, x] for x in sides)]
+    clauses += [[-edge[pair] for pair in combinations(four, 2)] for four in combinations(range(8), 4)]
+    clauses += [[edge[pair] for pair in combinations(four, 2)] for four in combinations(range(8), 4)]
+    added = satsym.break_symmetries(clauses).statistics.clauses
+    assert "clausal" not in added and added["lex"]
+    assert satsym.break_symmetries(clauses, without=["lex"]).statistics.clauses["clausal"]

@@ -54,6 +54,7 @@ def test_any_block_means_its_projection():
         signed = [[(x // 2 + 1) * (-1) ** x for x in clause] for clause in clauses]
         expected = projections(signed, range(1, inputs + 1))
         assert f == function_of(on, inputs, lambda t, e=expected: {(x // 2 + 1) * (-1) ** x for x in t} in e), seed
+        assert on.by_elimination(Formula.of_lists(variables - 1, clauses)) == f, seed
         kinds.add(min(f, 2))
     assert kinds == {NEVER, ALWAYS, 2}
 

@@ -352,3 +352,9 @@ def test_a_unit_on_an_input_does_not_hide_its_constraint(unit):
     clauses += [list(range(first, first + 4)) for first in range(1, 33, 4)]
     found = satsym.find_symmetries([*clauses, [unit]])
     assert [c.kind for c in found.other_constraints] == ["sum"] * 4
+
+
+@pytest.mark.parametrize(("name", "k"), sampled([("kmtotalizer", 20), ("mtotalizer", 20)], 2))
+def test_a_modulo_totalizer_of_80_inputs_is_recovered(name, k):
+    inputs = list(range(1, 81))
+    assert order_of(shuffled([inputs, *encode(name, inputs, k, 80)], Random(0))) == factorial(80)

@@ -23,6 +23,7 @@ def test_a_wrong_model_is_never_passed_on(monkeypatch):
         satsym.run([[1, 2]])
 
 
+@pytest.mark.filterwarnings("ignore:solving unpruned")
 def test_a_crashed_member_does_not_end_the_race(monkeypatch):
     monkeypatch.setattr(runner, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     answer = satsym.run(pigeonhole(8, 7), jobs=2)

@@ -1,0 +1,92 @@
+"""Effort follows hardness, in `run`, `break` and the drop-in Solver."""
+
+import time
+from dataclasses import replace
+
+import pytest
+from planted import dimacs, pigeonhole
+
+import satsym
+from satsym.detect.group import Group
+from satsym.dropin import policy
+from satsym.formula.formula import Formula
+from satsym.options import Options
+from satsym.pipeline import Pruning, counting, stages
+from satsym.pipeline.ladder import Ladder
+from satsym.solve import run as runner
+
+SOME = Pruning(Formula.of_lists(1, [[2]]), bits=5)
+
+
+def test_only_what_was_cut_off_gets_more_and_there_is_a_top():
+    ladder, efforts = Ladder(Options()), []
+    while ladder.options:
+        efforts.append((ladder.options.more_for("recover"), ladder.options.more_for("detect")))
+        ladder.is_better(replace(SOME, cut_off=("recover",)))
+    assert efforts == [(1, 1), (5, 1), (25, 1)]
+
+
+def test_an_attempt_is_better_only_with_much_more_symmetry_or_a_refutation():
+    ladder, cut = Ladder(Options()), replace(SOME, cut_off=("detect",))
+    assert ladder.is_better(replace(cut, had_close_choice=True)) and ladder.options.fixes_eagerly
+    assert not ladder.is_better(replace(cut, bits=50)) and not ladder.options.fixes_eagerly
+    assert not ladder.is_better(replace(cut, bits=5.5))
+    assert ladder.is_better(replace(cut, bits=0, refuted=True)) and ladder.options is None
+
+
+@pytest.mark.parametrize("options", [Options(certified=True), Options(trusted=True), Options("linear")], ids=str)
+def test_some_options_have_one_rung(options):
+    ladder = Ladder(options)
+    assert ladder.is_better(replace(SOME, cut_off=("detect",), had_close_choice=True)) and ladder.options is None
+
+
+@pytest.fixture
+def first_rung_is_blind(monkeypatch):
+    """Detection is cut off with nothing found, until the ladder gives it more."""
+    find = stages.Stages._find_parts
+
+    def find_parts(self):
+        if self._options.more_for("detect") > 1:
+            return find(self)
+        self._journal.detected(Group([], 1, False), [], 1)
+        return []
+
+    monkeypatch.setattr(stages.Stages, "_find_parts", find_parts)
+
+
+def test_run_tries_again_beside_the_solver(first_rung_is_blind, command, hard):
+    done = command("run", hard, "--time-limit", 100)
+    assert done.returncode == 20
+    assert done.stdout.index("c cut off: detect") < done.stdout.index("second look") < done.stdout.index("c refuted")
+
+
+def test_the_solver_tries_again_only_on_a_hard_call(first_rung_is_blind, monkeypatch):
+    rungs, preprocess = [], policy.preprocess
+    monkeypatch.setattr(policy, "preprocess", lambda p, o, w: rungs.append(o.more_for("detect")) or preprocess(p, o, w))
+    for holes, expected in (6, [1]), (12, [1, 1, 5]):
+        with satsym.Solver(name="glucose4", bootstrap_with=pigeonhole(holes + 1, holes), prune_after=50) as solver:
+            assert solver.solve() is False
+        assert rungs == expected
+
+
+@pytest.mark.parametrize(("is_hard", "expected"), [(True, [1, 5]), (False, [1])])
+def test_break_tries_again_if_a_probe_finds_the_result_hard(monkeypatch, is_hard, expected):
+    rungs, preprocess = [], counting.preprocess
+
+    def feeble_at_first(problem, options, watch):
+        rungs.append(options.more_for("detect"))
+        return preprocess(problem, options, watch) if rungs[1:] else replace(SOME, cut_off=("detect",))
+
+    monkeypatch.setattr(counting, "preprocess", feeble_at_first)
+    result = satsym.break_symmetries(pigeonhole(12, 11) if is_hard else pigeonhole(4, 3))
+    assert rungs == expected and (result.added[-1] == []) == is_hard
+
+
+def test_the_solver_does_not_wait_for_slow_preprocessing(monkeypatch, command):
+    def endless(*_):
+        while True:
+            time.process_time()
+
+    monkeypatch.setattr(runner, "preprocess", endless)
+    done = command("run", "-", "--time-limit", 100, input=dimacs(pigeonhole(4, 4)))
+    assert done.returncode == 10 and "c cut off: preprocessing" in done.stdout
