@@ -68,7 +68,7 @@ class Symmetries:
     """If encodings or redundant clauses hid symmetry, the group of the formula with constraints in their place.
 
     It acts on the models, cut to the variables that are not auxiliary, but not on the clauses. If pruning sees a larger
-    group once it has set units and pure literals, it is that one, which acts on the models that have those values.
+    group once it has set units and pure literals, it is that one, and their variables count as auxiliary.
     """
     other_constraints: list[Constraint] = field(default_factory=list)
     """The weighted and guarded sums, parities, gates and comparisons that were stated or recovered."""

@@ -89,7 +89,7 @@ def _lines(group: "Symmetries") -> Iterator[str]:
     for other in group.other_constraints:
         yield f"  {in_words(other)} ({other.encoding})"
     if group.hidden:
-        yield "hidden group, with the encodings replaced by their constraints:"
+        yield "hidden group, of the simplified formula with constraints in place of encodings:"
         yield from (f"  {line}" for line in _lines(group.hidden))
 
 

@@ -40,6 +40,7 @@ class Journal:
 
     def trusted(self, parts: list[Part]) -> None:
         self._statistics.trusted = True
+        self._watch.note("simplify", "left out, as it could break a trusted symmetry")
         self._group(max((order_of(p.dense(), Random(0), budget_for(0, 0.2)) for p in parts), default=1), complete=False)
 
     @contextmanager

@@ -60,7 +60,7 @@ def verified(known: Known, dense: Dense, options: Options) -> Verified:
 
 
 def trusted(known: Known, dense: Dense) -> Verified:
-    """Only what no claim could make right is refused, such as moving a frozen variable."""
+    """Refuses only a generator that moves a frozen variable, or exchanges an unused one with a used one."""
     return Verified([_in_dense_numbers(generator, dense) for generator in known.generators], None)
 
 

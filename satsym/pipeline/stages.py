@@ -55,7 +55,7 @@ class Pruning:
 
     @property
     def is_negligible(self) -> bool:
-        """If so, its clauses would only change the solver's luck."""
+        """If so, its clauses are likely to change only the solver's luck."""
         return self.bits < _NEGLIGIBLE_BITS and not self.refuted
 
 

@@ -2,9 +2,12 @@
 
 Preprocessing gets a head start, which is enough for most small formulas. After that the solver starts on the input, and
 preprocessing goes on at a share of its pace. It speeds up if it sees symmetry in most of the formula. Each result
-that is much better than the last restarts the solver, and `pipeline/ladder.py` says what is tried next.
+that is much better than the last restarts the solver at once, and a lesser one when the solver has proved slow.
+`pipeline/ladder.py` says what is tried next.
 """
 
+import math
+import time
 import warnings
 from collections.abc import Callable
 from copy import deepcopy
@@ -35,6 +38,8 @@ Solve = Callable[[Pruning, Statistics, Send], Answer]
 class _Attempt(NamedTuple):
     pruning: Pruning
     statistics: Statistics
+    seconds: float = 0
+    """The CPU time that it took to get this far."""
 
 
 class _Sign(Enum):
@@ -42,15 +47,28 @@ class _Sign(Enum):
 
 
 class Climb:
-    """A job. `statistics` are those of reading, and `nothing` is the pruning that adds no clause."""
+    """A job. `statistics` are those of reading, and `nothing` is the pruning that adds no clause.
+
+    With `waits`, no solver starts before the first attempt has ended.
+    """
 
     def __init__(
-        self, preprocess: Preprocess, solve: Solve, options: Options, statistics: Statistics, nothing: Pruning
+        self,
+        preprocess: Preprocess,
+        solve: Solve,
+        options: Options,
+        statistics: Statistics,
+        nothing: Pruning,
+        *,
+        waits: bool,
     ) -> None:
         self._preprocess, self._solve, self._options = preprocess, solve, options
         self._present = _Attempt(nothing, statistics)
         """What the solver works on, or would."""
         self._solver: Worker | None = None
+        self._head_start = math.inf if waits else options.effort * _HEAD_START + 2 * statistics.seconds["read"]
+        self._started = 0.0
+        self._held_back: _Attempt | None = None
 
     def __call__(self, send: Send) -> Answer:
         with Crew() as self._crew:
@@ -66,6 +84,10 @@ class Climb:
                         raise body
                     else:
                         return _with_stages_of(self._present.statistics, body)
+                # Little of the formula is symmetric, but the longer the solver takes, the likelier it is stuck there.
+                if self._held_back and SHARE * (time.monotonic() - self._started) > self._held_back.seconds:
+                    self._change_to(self._held_back)
+                    self._start_solver()
 
     def _hear_from_climber(self, kind: str, body: Any, send: Send) -> list[Answer]:
         """Returns the answer, if preprocessing has refuted the formula."""
@@ -79,21 +101,28 @@ class Climb:
             if self._solver is None:
                 send(body)
             return []
-        if self._solver is None:
-            self._solver = self._crew.start(partial(self._solve, *self._present))
+        self._start_solver()
         return []
 
+    def _start_solver(self) -> None:
+        if self._solver is None:
+            pruning, statistics, _ = self._present
+            self._solver, self._started = self._crew.start(partial(self._solve, pruning, statistics)), time.monotonic()
+
     def _take(self, attempt: _Attempt, send: Send) -> None:
-        """A running solver gives up what it has learnt only for a much larger group."""
+        """A running solver gives up what it has learnt at once only for a much larger group."""
         send(attempt.statistics)
         pruning, present = attempt.pruning, self._present.pruning
-        if self._solver is None:
-            self._present = attempt._replace(pruning=present if pruning.is_negligible else pruning)
-        elif pruning.refuted or pruning.outweighs(present):
-            self._crew.stop(self._solver)
-            self._present, self._solver = attempt, None
+        if pruning.refuted or pruning.outweighs(present) or not (self._solver or pruning.is_negligible):
+            self._change_to(attempt)
         elif not len(present.added):
             self._present = attempt._replace(pruning=present)
+            self._held_back = attempt if pruning.bits and len(pruning.added) else None
+
+    def _change_to(self, attempt: _Attempt) -> None:
+        if self._solver:
+            self._crew.stop(self._solver)
+        self._present, self._solver, self._held_back = attempt, None, None
 
     def _carry_on_after(self, error: Exception) -> None:
         if "simplify" not in self._present.statistics.seconds:
@@ -103,15 +132,15 @@ class Climb:
 
     def _climb(self, send: Send) -> None:
         reading = self._present.statistics
-        head_start = self._options.effort * _HEAD_START + 2 * reading.seconds["read"]
-        pace = Pace(head_start, _FIRST_SHARE, send, _Sign.HEAD_START_IS_OVER)
+        pace = Pace(self._head_start, _FIRST_SHARE, send, _Sign.HEAD_START_IS_OVER)
         ladder = Ladder(self._options)
         watch = Stopwatch(pace.send, deepcopy(reading), pace.hurry)
         while ladder.options:
             pruning = self._preprocess(ladder.options, watch)
             pace.keep_to(SHARE)
             if ladder.is_better(pruning):
-                pace.send(_Attempt(replace(pruning, leaders=[]), watch.statistics))
+                seconds = reading.seconds["read"] + time.process_time()
+                pace.send(_Attempt(replace(pruning, leaders=[]), watch.statistics, seconds))
             # Finding the same symmetry again is no reason to hurry.
             watch = Stopwatch(pace.send, deepcopy(reading), pace.hurry if pruning.is_negligible else tuple)
 

@@ -46,8 +46,10 @@ class Run:
         self._line_up = self._task.line_up(maxsat=self._problem.soft is not None)
         self._nothing = Pruning(Formula.of_lists(self._problem.hard.variables, []))
         if self._task.climbs:
-            prune = partial(preprocess, self._problem)
-            return Climb(prune, self._start_solvers, self._task.options, self._statistics, self._nothing)(send)
+            # A wrong generator is an error, however soon the solver would answer.
+            prune, waits = partial(preprocess, self._problem), bool(self._problem.known.generators)
+            options = self._task.options
+            return Climb(prune, self._start_solvers, options, self._statistics, self._nothing, waits=waits)(send)
         pruned = self._prune_and_solve if self._task.options.strategy == "none" else self._prune_and_solve_apart
         plain: list[Callable[[Send], Answer]] = [partial(self._solve, self._nothing, s) for s in self._line_up.plain]
         return first_of([pruned, *plain], send)

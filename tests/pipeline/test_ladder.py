@@ -13,6 +13,7 @@ from satsym.formula.formula import Formula
 from satsym.options import Options
 from satsym.pipeline import Pruning, counting, stages
 from satsym.pipeline.ladder import Ladder
+from satsym.solve import climb
 from satsym.solve import run as runner
 
 SOME = Pruning(Formula.of_lists(1, [[2]]), bits=5)
@@ -90,3 +91,22 @@ def test_the_solver_does_not_wait_for_slow_preprocessing(monkeypatch, command):
     monkeypatch.setattr(runner, "preprocess", endless)
     done = command("run", "-", "--time-limit", 100, input=dimacs(pigeonhole(4, 4)))
     assert done.returncode == 10 and "c cut off: preprocessing" in done.stdout
+
+
+@pytest.mark.parametrize("bits", [0.01, 0.5])
+def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, bits):
+    preprocess = runner.preprocess
+    monkeypatch.setattr(climb, "_HEAD_START", 0)
+    monkeypatch.setattr(runner, "preprocess", lambda *given: replace(preprocess(*given), bits=bits, refuted=False))
+    answer = satsym.run(pigeonhole(17, 16), solver="glucose4", time_limit=100)
+    assert (answer.satisfiable, answer.pruned) == (False, True)
+
+
+def test_a_wrong_generator_is_an_error_though_the_solver_is_quicker(monkeypatch):
+    preprocess = runner.preprocess
+    monkeypatch.setattr(climb, "_HEAD_START", 0)
+    monkeypatch.setattr(
+        runner, "preprocess", lambda *given: (sum(range(10**6)), time.sleep(0.3), preprocess(*given))[2]
+    )
+    with pytest.raises(satsym.InputError, match="no symmetry"):
+        satsym.run([[1, 2], [1, 3, 4]], symmetries=["(1 2)"])
