@@ -23,7 +23,7 @@ from satsym.formula.dense import Dense
 from satsym.formula.problem import Problem
 from satsym.numeric import exact, seconds_of, whole_number
 from satsym.options import Options
-from satsym.pipeline.known import verified
+from satsym.pipeline.known import accepted
 from satsym.statistics import Statistics
 
 _SETTINGS = ("configure", "start_mode", "apply_jw", "set_rnd_", "time_budget")
@@ -191,7 +191,7 @@ class Solver:
         if self._unverified.generators:
             unverified, self._unverified = self._unverified, read_generators(())
             frozen = ints(sorted(v for v in self._said.declared if v <= self._said.top))
-            verified(unverified, Dense(Problem(self._said.formula(), frozen=frozen)), self._options)
+            accepted(unverified, Dense(Problem(self._said.formula(), frozen=frozen)), self._options)
         self._last, start = _NO_CALL, time.process_time() if self._timer else 0.0
         try:
             self._last = _LastCall(*self._policy.answer(assumed, limits))

@@ -30,7 +30,14 @@ class Verified(NamedTuple):
     """If some hold only for the meanings of encodings, the formula with those in their place."""
 
 
-def verified(known: Known, dense: Dense, options: Options) -> Verified:
+def accepted(known: Known, dense: Dense, options: Options) -> Verified:
+    """On trust, only a generator that moves a frozen variable, or exchanges unused and used ones, is refused."""
+    if options.trusted or not known.generators:
+        return Verified([_in_dense_numbers(generator, dense) for generator in known.generators], None)
+    return _verified(known, dense, options)
+
+
+def _verified(known: Known, dense: Dense, options: Options) -> Verified:
     """Raises InputError for a generator that is no symmetry."""
     generators: list[Permutation] = []
     for generator in known.generators:
@@ -57,11 +64,6 @@ def verified(known: Known, dense: Dense, options: Options) -> Verified:
         cause = _soft_clause_it_breaks(generator, dense) or _what_breaks(*causes[first], dense.numbering.names)
         raise InputError(f"{generator.name} is no symmetry: {cause}")
     return best
-
-
-def trusted(known: Known, dense: Dense) -> Verified:
-    """Refuses only a generator that moves a frozen variable, or exchanges an unused one with a used one."""
-    return Verified([_in_dense_numbers(generator, dense) for generator in known.generators], None)
 
 
 def _readings(dense: Dense, generators: list[Permutation], options: Options) -> Iterator[tuple[Abstraction, Flags]]:

@@ -31,7 +31,7 @@ class Ladder:
         assert self.options
         best, options = self._best, self.options
         # The group is the same whichever way a choice goes, so only a refutation can speak for the other way.
-        is_better = best is None or attempt.refuted or (not options.fixes_eagerly and attempt.outweighs(best))
+        is_better = best is None or attempt.refuted or (not options.fixes_eagerly and _finds_more(attempt, best))
         self._best = attempt if is_better else best
         self.options = None if attempt.refuted else self._above(options, attempt)
         return is_better
@@ -44,3 +44,8 @@ class Ladder:
             s: STEP * options.more_for(s) for s in attempt.cut_off if s in self._stages and options.more_for(s) < _TOP
         }
         return replace(options, more=tuple((dict(options.more) | more).items()), fixes_eagerly=False) if more else None
+
+
+def _finds_more(attempt: Pruning, best: Pruning) -> bool:
+    """The hard core of a large formula has few bits, so doubling those counts too."""
+    return attempt.outweighs(best) or (len(attempt.added) > 0 and attempt.bits > 2 * best.bits)

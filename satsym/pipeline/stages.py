@@ -16,7 +16,7 @@ from satsym.formula.problem import Problem
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Options
 from satsym.pipeline.journal import Journal
-from satsym.pipeline.known import Verified, as_parts, trusted, verified, with_known
+from satsym.pipeline.known import accepted, as_parts, with_known
 from satsym.pipeline.parts import arrange, large_matrices, major
 from satsym.proof.rewriting import certify, is_short
 from satsym.proof.writer import Proof, ProofFile
@@ -80,12 +80,7 @@ class Stages:
             dense = Dense(problem)
             self._numbering, self._declared, self._visible = dense.numbering, dense.declared, dense.visible
             residual = Residual(dense.formula, dense.frozen)
-            if options.trusted:
-                self._known = trusted(problem.known, dense)
-            else:
-                self._known = (
-                    verified(problem.known, dense, options) if problem.known.generators else Verified([], None)
-                )
+            self._known = accepted(problem.known, dense, options)
         writer = Proof(proof, dense.numbering, dense.declared) if proof else None
         ledger = Ledger(dense.formula.variables, self._visible, writer)
         self._has_proof = proof is not None

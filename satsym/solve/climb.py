@@ -38,8 +38,10 @@ Solve = Callable[[Pruning, Statistics, Send], Answer]
 class _Attempt(NamedTuple):
     pruning: Pruning
     statistics: Statistics
-    seconds: float = 0
-    """The CPU time that it took to get this far."""
+
+    @property
+    def seconds(self) -> float:
+        return sum(self.statistics.seconds.values())
 
 
 class _Sign(Enum):
@@ -106,8 +108,7 @@ class Climb:
 
     def _start_solver(self) -> None:
         if self._solver is None:
-            pruning, statistics, _ = self._present
-            self._solver, self._started = self._crew.start(partial(self._solve, pruning, statistics)), time.monotonic()
+            self._solver, self._started = self._crew.start(partial(self._solve, *self._present)), time.monotonic()
 
     def _take(self, attempt: _Attempt, send: Send) -> None:
         """A running solver gives up what it has learnt at once only for a much larger group."""
@@ -115,9 +116,11 @@ class Climb:
         pruning, present = attempt.pruning, self._present.pruning
         if pruning.refuted or pruning.outweighs(present) or not (self._solver or pruning.is_negligible):
             self._change_to(attempt)
-        elif not len(present.added):
+            return
+        if pruning.bits and len(pruning.added):
+            self._held_back = attempt
+        if not len(present.added):
             self._present = attempt._replace(pruning=present)
-            self._held_back = attempt if pruning.bits and len(pruning.added) else None
 
     def _change_to(self, attempt: _Attempt) -> None:
         if self._solver:
@@ -139,8 +142,7 @@ class Climb:
             pruning = self._preprocess(ladder.options, watch)
             pace.keep_to(SHARE)
             if ladder.is_better(pruning):
-                seconds = reading.seconds["read"] + time.process_time()
-                pace.send(_Attempt(replace(pruning, leaders=[]), watch.statistics, seconds))
+                pace.send(_Attempt(replace(pruning, leaders=[]), watch.statistics))
             # Finding the same symmetry again is no reason to hurry.
             watch = Stopwatch(pace.send, deepcopy(reading), pace.hurry if pruning.is_negligible else tuple)
 

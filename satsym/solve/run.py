@@ -10,10 +10,12 @@ from satsym.arrays import Flags
 from satsym.backends.one_call import find_model
 from satsym.encode.cnf import as_cnf
 from satsym.errors import SolverError
+from satsym.formula.dense import Dense
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.optimise.maxsat import find_optimum
 from satsym.pipeline import Pruning, preprocess
+from satsym.pipeline.known import accepted
 from satsym.processes.race import first_of, race
 from satsym.processes.worker import Send
 from satsym.proof.writer import ProofFile
@@ -50,6 +52,9 @@ class Run:
             prune, waits = partial(preprocess, self._problem), bool(self._problem.known.generators)
             options = self._task.options
             return Climb(prune, self._start_solvers, options, self._statistics, self._nothing, waits=waits)(send)
+        if self._line_up.plain and self._problem.known.generators and self._task.options.strategy != "none":
+            # The race would pass over the error of one member.
+            accepted(self._problem.known, Dense(self._problem), self._task.options)
         pruned = self._prune_and_solve if self._task.options.strategy == "none" else self._prune_and_solve_apart
         plain: list[Callable[[Send], Answer]] = [partial(self._solve, self._nothing, s) for s in self._line_up.plain]
         return first_of([pruned, *plain], send)

@@ -35,6 +35,12 @@ def test_an_attempt_is_better_only_with_much_more_symmetry_or_a_refutation():
     assert ladder.is_better(replace(cut, bits=0, refuted=True)) and ladder.options is None
 
 
+def test_a_small_core_counts_on_a_later_rung_too():
+    ladder = Ladder(Options())
+    ladder.is_better(replace(SOME, bits=0.01, cut_off=("recover",)))
+    assert ladder.is_better(replace(SOME, bits=0.2))
+
+
 @pytest.mark.parametrize("options", [Options(certified=True), Options(trusted=True), Options("linear")], ids=str)
 def test_some_options_have_one_rung(options):
     ladder = Ladder(options)
@@ -102,11 +108,12 @@ def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, 
     assert (answer.satisfiable, answer.pruned) == (False, True)
 
 
-def test_a_wrong_generator_is_an_error_though_the_solver_is_quicker(monkeypatch):
+@pytest.mark.parametrize("jobs", [None, 2])
+def test_a_wrong_generator_is_an_error_though_the_solver_is_quicker(monkeypatch, jobs):
     preprocess = runner.preprocess
     monkeypatch.setattr(climb, "_HEAD_START", 0)
     monkeypatch.setattr(
         runner, "preprocess", lambda *given: (sum(range(10**6)), time.sleep(0.3), preprocess(*given))[2]
     )
     with pytest.raises(satsym.InputError, match="no symmetry"):
-        satsym.run([[1, 2], [1, 3, 4]], symmetries=["(1 2)"])
+        satsym.run([[1, 2], [1, 3, 4]], symmetries=["(1 2)"], jobs=jobs)
