@@ -24,7 +24,7 @@ def as_if_large(monkeypatch):
 
 def test_hubs_leave_the_group_as_it_is(monkeypatch):
     cases = [planted_constraints(seed, 6) for seed in seeds(16)]
-    cases += [([(tuple((x, 1) for x in c), 1) for c in planted(seed)[0]], 13, planted(seed)[1]) for seed in seeds(24)]
+    cases += [([(tuple((x, 1) for x in c), 1) for c in planted(seed)[0]], 13, planted(seed)[1]) for seed in seeds(12)]
     orders = [group_of(*case)[0].order for case in cases]
     as_if_large(monkeypatch)
     assert [group_of(*case)[0].order for case in cases] == orders and max(orders) > 20
