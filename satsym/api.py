@@ -85,6 +85,12 @@ def _listed(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
+def _options(
+    strategy: str, effort: float, seed: int, without: Iterable[str], proof: Path | None, binary: bool, trusted: bool
+) -> Options:
+    return Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary), bool(trusted))
+
+
 def _read(clauses: Source, frozen: Iterable[int], symmetries: Generators = ()) -> Problem:
     return replace(load(clauses).freezing(load_variables(frozen, "frozen")), known=read_generators(symmetries))
 
@@ -117,15 +123,7 @@ def break_symmetries(
     []
     """
     check_proof_path(proof, clauses)
-    options = Options(
-        strategy,
-        effort,
-        seed,
-        frozenset(_listed(without)),
-        proof is not None,
-        bool(binary_proof),
-        bool(trust_symmetries),
-    )
+    options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries)
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen, symmetries))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
@@ -178,15 +176,7 @@ def run(
     [-1, 2]
     """
     check_proof_path(proof, clauses)
-    options = Options(
-        strategy,
-        effort,
-        seed,
-        frozenset(_listed(without)),
-        proof is not None,
-        bool(binary_proof),
-        bool(trust_symmetries),
-    )
+    options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries)
     return solve(Task(lambda: _read(clauses, (), symmetries), options, _listed(solver), jobs), time_limit, proof)
 
 

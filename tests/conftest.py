@@ -98,6 +98,8 @@ def process(tmp_path):
             text=True,
             timeout=120,
             preexec_fn=limit if file_size_limit else None,
+            # The limit would cut short a compiled module that Python stores, and spoil it for every later run.
+            env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"} if file_size_limit else None,
         )
         assert "Traceback" not in done.stderr
         return done
