@@ -118,7 +118,7 @@ def test_whatever_is_read_from_a_random_function_is_right():
         inputs, density = random.randint(2, 4), random.choice((0.15, 0.5, 0.85))
         table = [true for true in points(inputs) if random.random() < density]
         found += read(inputs, table.__contains__) is not None
-    assert 100 < found < 400
+    assert 100 < found < len(seeds(400))
 
 
 def test_a_diagram_that_explodes_is_given_up():
