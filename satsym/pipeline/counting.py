@@ -62,22 +62,29 @@ def _climbing(problem: Problem, options: Options, watch: Stopwatch) -> Pruning:
     is_affordable = _native.clock() - start < budget_for(0, _AFFORDABLE * options.effort).left
     if ladder.options and is_affordable and not best.is_negligible and _is_hard(problem, best, watch):
         first, watch.statistics = watch.statistics, reading
-        if ladder.is_better(second := preprocess(problem, ladder.options, watch)):
-            best, first, reading = second, watch.statistics, first
-        watch.statistics = first
-        # The time of both attempts counts.
-        first.seconds.update(
-            {name: first.seconds.get(name, 0) + s for name, s in reading.seconds.items() if name != "read"}
+        again = preprocess(problem, ladder.options, watch)
+        best, kept, dropped = (
+            (again, watch.statistics, first) if ladder.is_better(again) else (best, first, watch.statistics)
         )
+        # The time of both attempts counts.
+        kept.seconds.update(
+            {name: kept.seconds.get(name, 0) + s for name, s in dropped.seconds.items() if name != "read"}
+        )
+        watch.statistics = kept
     return best
 
 
 def _is_hard(problem: Problem, pruning: Pruning, watch: Stopwatch) -> bool:
+    with watch.stage("probe"):
+        # An easy model says nothing of the optimum.
+        is_hard = problem.soft is not None or _outlasts_the_probe(Formula.joined(as_cnf(problem, pruning.added)))
+    watch.note("probe", "the pruned formula is " + ("hard" if is_hard else "easy"))
+    return is_hard
+
+
+def _outlasts_the_probe(formula: Formula) -> bool:
     from satsym.backends.session import Session
 
-    with watch.stage("probe"), closing(Session(_PROBE, {})) as session:
-        formula = Formula.joined(as_cnf(problem, pruning.added))
+    with closing(Session(_PROBE, {})) as session:
         session.add_formula(formula, formula.variables)
-        is_hard = problem.soft is not None or session.solve([], {"conf_budget": _PROBE_CONFLICTS}) is None
-        watch.note("probe", "the pruned formula is " + ("hard" if is_hard else "easy"))
-    return is_hard
+        return session.solve([], {"conf_budget": _PROBE_CONFLICTS}) is None

@@ -78,8 +78,8 @@ class Climb:
             while True:
                 for worker, kind, body in self._crew.messages():
                     if worker is climber:
-                        if answer := self._hear_from_climber(kind, body, send):
-                            return answer[0]
+                        if (refutation := self._hear_from_climber(kind, body, send)) is not None:
+                            return refutation
                     elif kind == "news":
                         send(body)
                     elif kind == "error":
@@ -91,20 +91,20 @@ class Climb:
                     self._change_to(self._held_back)
                     self._start_solver()
 
-    def _hear_from_climber(self, kind: str, body: Any, send: Send) -> list[Answer]:
+    def _hear_from_climber(self, kind: str, body: Any, send: Send) -> Answer | None:
         """Returns the answer, if preprocessing has refuted the formula."""
         if kind == "error":
             self._carry_on_after(body)
         elif isinstance(body, _Attempt):
             self._take(body, send)
             if body.pruning.refuted:
-                return [Answer(False, body.statistics, pruned=True)]
+                return Answer(False, body.statistics, pruned=True)
         elif isinstance(body, str):
             if self._solver is None:
                 send(body)
-            return []
+            return None
         self._start_solver()
-        return []
+        return None
 
     def _start_solver(self) -> None:
         if self._solver is None:
