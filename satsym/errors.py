@@ -42,3 +42,11 @@ class LimitError(SolverError):
         super().__init__(reason)
         self.number = number
         """The signal, if it was one."""
+
+
+FAILURES = MemoryError, ImportError, CrashError
+"""A job can fail so for lack of memory. A library that does not fit raises ImportError."""
+
+
+def in_few_words(failure: Exception) -> str:
+    return "ran out of memory" if isinstance(failure, MemoryError) else f"failed: {failure}"

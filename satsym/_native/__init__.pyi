@@ -268,3 +268,12 @@ class Walk:
         """For each assignment, which literals are true; and the factors of its stabiliser's order or -1, and then 0."""
     def path(self) -> _Ints:
         """The decisions that lead to the next node."""
+
+class Walker:
+    """Local search. The last `goals` constraints are tightened at each model."""
+
+    def __init__(
+        self, formula: _Formula, goals: int, start: NDArray[np.bool_], sample: int, tenure: int, seed: int, /
+    ) -> None: ...
+    def walk(self, ticks: int, /) -> bool: ...
+    def model(self) -> NDArray[np.uint8]: ...

@@ -1,5 +1,8 @@
 """Which of PySAT's solvers can do what."""
 
+from itertools import cycle, islice
+from typing import NamedTuple
+
 from satsym.errors import SolverError
 
 DEFAULT = "kissat404"
@@ -8,7 +11,8 @@ ONE_SHOT = frozenset({"kissat404", "lingeling"})
 """Kissat ignores assumptions and aborts when it is used twice; Lingeling aborts on a variable that it eliminated."""
 
 _PORTFOLIO = (DEFAULT, "cadical195", "glucose42", "maplechrono", "cadical300", "mergesat3")
-_MAXSAT_PORTFOLIO = ("glucose3", "cadical195", "glucose42", "minisat22")
+_FOR_CORES = ("glucose3", "cadical195", "glucose42", "minisat22")
+_FOR_DESCENT = ("glucose42", "cadical300")
 
 PROOF_LOGGERS = {
     # name: (prefix of its functions in pysolvers, attribute that holds its handle)
@@ -32,13 +36,40 @@ _PLAIN_NAMES = {"cadical": "cadical195", "glucose": "glucose42", "minisat": "min
 """PySAT knows these solvers only with a version."""
 
 
-def portfolio(named: list[str], *, proof: bool, maxsat: bool) -> list[str]:
+def portfolio(named: list[str], *, proof: bool) -> list[str]:
     """Solvers in order of preference: the named ones alone, if there are any."""
-    if maxsat and (unfit := ONE_SHOT.intersection(named)):
+    return named or list([DEFAULT_WITH_PROOF] if proof else _PORTFOLIO)
+
+
+class Team(NamedTuple):
+    """The solvers of an optimiser."""
+
+    cores: int
+    """How many searches run at once."""
+    for_cores: list[str]
+    for_descent: list[str]
+    questions: int
+    """How many bounds are asked about at once."""
+    for_questions: list[str]
+
+
+def team(named: list[str], jobs: int | None) -> Team:
+    """Each further job brings a further search: a question, cores or a descent, in turn.
+
+    Questions can go to any solver. The other searches take their usual ones if none of the named is fit for them.
+    """
+    cores, fit = jobs or len(named) or 1, [name for name in named if name not in ONE_SHOT | NEEDS_BOTH_BUDGETS]
+    for_cores = fit or list(_FOR_CORES[: 1 + cores // 3])
+    for_descent = list(islice(cycle(fit or _FOR_DESCENT), 1 + (cores - 1) // 3))
+    questions = cores + 2 - min(len(for_cores), 1 + cores // 3) - len(for_descent)
+    return Team(cores, for_cores, for_descent, questions, portfolio(named, proof=False))
+
+
+def check_incremental(named: list[str]) -> None:
+    if unfit := ONE_SHOT.intersection(named):
         raise SolverError(f"MaxSAT needs an incremental solver, which {min(unfit)} is not")
-    if maxsat and (unfit := NEEDS_BOTH_BUDGETS.intersection(named)):
+    if unfit := NEEDS_BOTH_BUDGETS.intersection(named):
         raise SolverError(f"PySAT's MaxSAT solver does not work with {min(unfit)}")
-    return named or list([DEFAULT_WITH_PROOF] if proof else _MAXSAT_PORTFOLIO if maxsat else _PORTFOLIO)
 
 
 def full_name(name: str, *, proof: bool = False) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from satsym.backends.solvers import DEFAULT, DEFAULT_WITH_PROOF
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
-from satsym.cli.signals import finishing, reason_and_code
+from satsym.cli.signals import finishing, reason_and_code, uninterrupted
 from satsym.errors import UsageError
 
 if TYPE_CHECKING:
@@ -43,8 +43,31 @@ def register(commands: Commands) -> None:
     parser.set_defaults(execute=execute)
 
 
+class _SoFar:
+    """The best model of a weighted formula, and the bound that is proved."""
+
+    def __init__(self, quiet: bool) -> None:
+        self.best: Answer | None = None
+        self.bound: Any = None
+        self._quiet = quiet
+
+    def improve(self, best: "Answer") -> None:
+        # The last `o` line must be that of the model that is printed, whenever a signal comes.
+        with uninterrupted():
+            self.best = best
+            if not self._quiet:
+                print(f"o {best.cost}", flush=True)
+
+    def print_cost_if_quiet(self) -> None:
+        if self.best and self._quiet:
+            print(f"o {self.best.cost}")
+
+    def __str__(self) -> str:
+        return f"solve, best so far {self.best.cost}, bound {self.bound}" if self.best else "solve"
+
+
 def execute(arguments: argparse.Namespace) -> int:
-    so_far: list[Answer] = []
+    so_far = _SoFar(arguments.quiet)
     try:
         answer = _solve(arguments, so_far)
         finishing()
@@ -56,7 +79,8 @@ def execute(arguments: argparse.Namespace) -> int:
         print("s UNSATISFIABLE")
         return 20
     _comment(_NO_PROOF * (arguments.proof is not None), arguments)
-    print("s SATISFIABLE" if answer.cost is None else f"o {answer.cost}\ns OPTIMUM FOUND")
+    so_far.print_cost_if_quiet()
+    print("s SATISFIABLE" if answer.cost is None else "s OPTIMUM FOUND")
     _print_values(answer)
     return 10 if answer.cost is None else 30
 
@@ -76,20 +100,24 @@ def _comment(lines: Iterable[str], arguments: argparse.Namespace) -> None:
         print(line, flush=True)
 
 
-def _unfinished(reason: str, so_far: "list[Answer]", arguments: argparse.Namespace) -> int:
+def _unfinished(reason: str, so_far: _SoFar, arguments: argparse.Namespace) -> int:
     _comment([f"c {reason}", *_NO_PROOF * (arguments.proof is not None)], arguments)
-    if not so_far:
+    if so_far.bound is not None:
+        _comment([f"c no model is better than {so_far.bound}"], arguments)
+    if not so_far.best:
         print("s UNKNOWN")
         return 0
-    print(f"o {so_far[-1].cost}\ns SATISFIABLE")
-    _print_values(so_far[-1])
+    so_far.print_cost_if_quiet()
+    print("s SATISFIABLE")
+    _print_values(so_far.best)
     return 10
 
 
-def _solve(arguments: argparse.Namespace, so_far: "list[Answer]") -> "Answer":
-    """Solve, and print a comment on each stage. `so_far` gets the best model of a weighted formula."""
+def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
+    """Solve, and print a comment on each stage."""
     from satsym.cli import comments
     from satsym.solve.answer import Answer
+    from satsym.solve.optimum import Bound
     from satsym.solve.supervise import solve
     from satsym.solve.task import Task
 
@@ -108,8 +136,12 @@ def _solve(arguments: argparse.Namespace, so_far: "list[Answer]") -> "Answer":
         if isinstance(news, str):
             progress.stage(news)
         elif isinstance(news, Answer):
-            so_far[:] = [news]
-            progress.stage(f"solve, best so far {news.cost}")
+            progress.clear()
+            so_far.improve(news)
+            progress.stage(str(so_far))
+        elif isinstance(news, Bound):
+            so_far.bound = news.value
+            progress.stage(str(so_far))
         elif news is not None:
             progress.clear()
             _comment(comments.preprocessing(news, is_repeated=bool(printed)), arguments)

@@ -18,6 +18,7 @@ _BEFORE_THE_KILL = 0.1
 """The CPU seconds that are kept back for cleaning up."""
 
 _quiet_until = 0.0
+_waiting: list[int] | None = None
 
 
 class Stop(KeyboardInterrupt):
@@ -39,8 +40,23 @@ def finishing(seconds: float = _GRACE) -> None:
     _quiet_until = time.monotonic() + seconds
 
 
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """A signal that comes within this block takes effect at its end."""
+    global _waiting
+    _waiting = waiting = list[int]()
+    try:
+        yield
+    finally:
+        _waiting = None
+    for number in waiting:
+        _stop(number, None)
+
+
 def _stop(number: int, _: object) -> None:
-    if time.monotonic() >= _quiet_until:
+    if _waiting is not None:
+        _waiting.append(number)
+    elif time.monotonic() >= _quiet_until:
         finishing()
         raise Stop(signal.SIGXCPU if number == signal.SIGPROF else number)
 

@@ -1,5 +1,6 @@
 """An input as it was stated: its constraints, and what else its format can say."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -39,6 +40,24 @@ class Soft:
     def cost(self, true: Flags) -> int:
         """The less, the better, also where the input maximises."""
         return self.offset + sum(self.weights[c] for c in np.flatnonzero(self.clauses.totals(true) == 0).tolist())
+
+    def merged(self) -> tuple[dict[frozenset[int], int], int]:
+        """The same costs: the weight of each clause that can go either way, and what every model pays beside those.
+
+        Each clause stands there once, and no unit has a negative weight.
+        """
+        weights, constant = defaultdict[frozenset[int], int](int), self.offset
+        for c, weight in enumerate(self.weights):
+            if not (clause := frozenset(self.clauses[c].tolist())):
+                constant += weight
+            elif not any(x ^ 1 in clause for x in clause):
+                weights[clause] += weight
+        for clause in [clause for clause, weight in weights.items() if weight < 0 and len(clause) == 1]:
+            gain = min(weights[clause], 0)
+            weights[clause] -= gain
+            weights[frozenset(x ^ 1 for x in clause)] -= gain
+            constant += gain
+        return {clause: weight for clause, weight in weights.items() if weight}, constant
 
     def objective(self, cost: int) -> Any:
         """A cost in the input's terms."""

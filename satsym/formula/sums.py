@@ -10,12 +10,8 @@ from satsym.errors import InputError
 from satsym.formula.formula import MAX_WEIGHT, Formula, Sum
 
 
-def at_least(literals: Sequence[int], coefficients: Sequence[int], bound: int) -> Sum:
-    """The coefficients of the true literals add up to at least the bound. The numbers may be of any size.
-
-    >>> at_least([2, 4, 6], [5, -2, 0], 1)
-    Sum(literals=[2, 5], weights=[3, 2], bound=3)
-    """
+def reduced(literals: Sequence[int], coefficients: Sequence[int], bound: int) -> Sum:
+    """The coefficients of the true literals add up to at least the bound. The result may not fit a `Formula`."""
     # -c * x is c * (not x) - c.
     bound -= sum(c for c in coefficients if c < 0)
     if bound <= 0:
@@ -26,9 +22,22 @@ def at_least(literals: Sequence[int], coefficients: Sequence[int], bound: int) -
     if sum(weights) >= MAX_WEIGHT:
         factor = math.gcd(*(weight for weight in weights if weight < bound)) or bound
         weights, bound = [-(-weight // factor) for weight in weights], -(-bound // factor)
-    if sum(weights) >= MAX_WEIGHT:
-        raise InputError("the numbers do not fit: the weights of a constraint must add up to less than 2^62")
     return Sum([x ^ (c < 0) for x, c in zip(literals, coefficients, strict=True) if c], weights, bound)
+
+
+def fits(constraint: Sum) -> bool:
+    return sum(constraint.weights) < MAX_WEIGHT
+
+
+def at_least(literals: Sequence[int], coefficients: Sequence[int], bound: int) -> Sum:
+    """As `reduced`, but the result must fit. `digits.py` takes those that do not.
+
+    >>> at_least([2, 4, 6], [5, -2, 0], 1)
+    Sum(literals=[2, 5], weights=[3, 2], bound=3)
+    """
+    if not fits(constraint := reduced(literals, coefficients, bound)):
+        raise InputError("the numbers do not fit: the weights of a constraint must add up to less than 2^62")
+    return constraint
 
 
 def at_most(literals: Sequence[int], coefficients: Sequence[int], bound: int) -> Sum:

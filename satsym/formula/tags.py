@@ -7,7 +7,6 @@ signs and propagation never sets a tag, no rule can satisfy a soft clause for fr
 A negative weight is, up to a constant, a cost for satisfying C. There each literal of C implies the selector.
 """
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 
@@ -33,22 +32,19 @@ def with_weights(problem: Problem) -> Tagged:
     plain = Tagged(hard, problem.frozen, hard.variables)
     if problem.soft is None:
         return plain
-    weights: defaultdict[frozenset[int], int] = defaultdict(int)
-    for c, weight in enumerate(problem.soft.weights):
-        clause = frozenset(problem.soft.clauses[c].tolist())
-        if weight and clause and not any(x ^ 1 in clause for x in clause):
-            weights[clause] += weight
-    for clause in [clause for clause, weight in weights.items() if weight < 0 and len(clause) == 1]:
-        weights[frozenset(x ^ 1 for x in clause)] -= min(weights[clause], 0)
-        weights[clause] = max(weights[clause], 0)
-    costs = {clause: weight for clause, weight in weights.items() if weight}
+    costs, _ = problem.soft.merged()
     selectors = range(hard.points, hard.points + 2 * len(costs), 2)
-    relaxed: list[list[int]] = []
-    for (clause, weight), r in zip(costs.items(), selectors, strict=True):
-        relaxed += [[*clause, r]] if weight > 0 else [[x ^ 1, r] for x in clause]
-    plain = Tagged(hard + Formula.of_lists(hard.variables + len(costs), relaxed), plain.frozen, plain.visible)
+    plain = Tagged(hard + relaxed(costs, hard.variables), plain.frozen, plain.visible)
     kinds = [(r ^ 1, abs(weight)) for r, weight in zip(selectors, costs.values(), strict=True)]
     return replace(_tag(plain, kinds), weights=costs)
+
+
+def relaxed(weights: dict[frozenset[int], int], variables: int) -> Formula:
+    """Each soft clause with a selector that must be true where the clause costs. Those follow `variables`, in order."""
+    clauses: list[list[int]] = []
+    for v, (clause, weight) in enumerate(weights.items(), variables + 1):
+        clauses += [[*clause, 2 * v]] if weight > 0 else [[x ^ 1, 2 * v] for x in clause]
+    return Formula.of_lists(variables + len(weights), clauses)
 
 
 def _tag(tagged: Tagged, kinds: Iterable[tuple[int, Hashable]]) -> Tagged:

@@ -42,7 +42,7 @@ def preprocess_for_output(
             problem = problem.freezing(weighted[weighted <= problem.variables])
     if proof:
         return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof))
-    return _climbing(problem, options, watch)
+    return preprocess_and_probe(problem, options, watch)
 
 
 def as_handed_on(problem: Problem, options: Options) -> Problem:
@@ -52,8 +52,8 @@ def as_handed_on(problem: Problem, options: Options) -> Problem:
     return replace(problem, comments=replace(problem.comments, text=problem.comments.text + f"c {TRUSTED}\n".encode()))
 
 
-def _climbing(problem: Problem, options: Options, watch: Stopwatch) -> Pruning:
-    """The user's solver cannot be watched, so a short search stands in for it, and one rung is the most.
+def preprocess_and_probe(problem: Problem, options: Options, watch: Stopwatch) -> Pruning:
+    """For a solver that cannot be watched. A short search stands in for it, and one rung is the most.
 
     Recovery is cut off on nearly every large formula, so only detection is tried again.
     """

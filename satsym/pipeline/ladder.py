@@ -10,12 +10,19 @@ from dataclasses import replace
 
 from satsym.options import Options
 from satsym.pipeline.stages import Pruning
+from satsym.statistics import Statistics
 
 STEP = 5
 """From one rung to the next, a stage that was cut off gets so many times the work."""
 _TOP = STEP**2
 SHARE = 0.15
 """Beyond the first attempt, preprocessing may do this much work for each unit of the solver's."""
+_HEAD_START = 0.3
+
+
+def head_start(options: Options, reading: Statistics) -> float:
+    """The seconds that preprocessing gets before a solver starts. Loading one takes over twice as long as reading."""
+    return options.effort * _HEAD_START + 2 * reading.seconds["read"]
 
 
 class Ladder:

@@ -42,14 +42,22 @@ class Crew:
 
     def start(self, job: Job) -> Worker:
         self._workers.append(worker := Worker(job))
-        self._selector.register(worker.channel, selectors.EVENT_READ, worker)
-        self.running.add(worker)
+        self._listen_to(worker)
         return worker
 
     def stop(self, worker: Worker) -> None:
         self._forget(worker)
         self._workers.remove(worker)
         worker.stop()
+
+    def pause(self, worker: Worker) -> None:
+        """Nothing is read from it meanwhile, since it may be halfway through a message."""
+        self._forget(worker)
+        worker.pause()
+
+    def resume(self, worker: Worker) -> None:
+        worker.resume()
+        self._listen_to(worker)
 
     def messages(self, seconds: float = _TICK) -> Iterator[tuple[Worker, Kind, Any]]:
         """The news, results and errors that arrive in a moment. Warnings are issued here."""
@@ -65,6 +73,10 @@ class Crew:
                 warnings.warn(body, stacklevel=2)
             elif kind:
                 yield key.data, kind, body
+
+    def _listen_to(self, worker: Worker) -> None:
+        self._selector.register(worker.channel, selectors.EVENT_READ, worker)
+        self.running.add(worker)
 
     def _forget(self, worker: Worker) -> None:
         if worker in self.running:

@@ -82,6 +82,26 @@ class Worker:
         hint = "; it may have run out of memory" if -code in (signal.SIGKILL, signal.SIGABRT) else ""
         return CrashError(f"a worker process ended without an answer ({how}){hint}")
 
+    def pause(self) -> None:
+        """It leaves this process group meanwhile. The system hangs up on a group that has a stopped member when the
+        shell that started it exits, and the shell's `fg` would wake it.
+        """
+        if self._pid:
+            with suppress(OSError):
+                os.setpgid(self._pid, self._pid)
+            self._signal(signal.SIGSTOP)
+
+    def resume(self) -> None:
+        if self._pid:
+            self._signal(signal.SIGCONT)
+            with suppress(OSError):
+                os.setpgid(self._pid, os.getpgrp())
+
+    def _signal(self, number: int) -> None:
+        assert self._pid
+        with suppress(ProcessLookupError):
+            os.kill(self._pid, number)
+
     def stop(self) -> None:
         pid, self._pid = self._pid, None
         # Once someone else has collected the child, its number may be another process's.

@@ -14,6 +14,7 @@ from satsym.groups.permutation import identity
 from satsym.processes.stack import with_stack_for
 from satsym.recover.chains import join_chains
 from satsym.recover.congruence import merged
+from satsym.recover.probing import without_copies_of_guards
 from satsym.recover.simple import KnownWeights, as_constraints
 
 _ROUNDS = 4
@@ -25,6 +26,7 @@ def simplified(formula: Formula, protected: Flags, inputs: Flags, budget: Budget
 
     The `inputs` of encodings are never taken for unused gates, though the last value of an integer looks like one.
     """
+    formula = without_copies_of_guards(formula, protected, budget.share(0.25))
     formula = _with_canonical_weights(formula, budget.share(0.5))
     for _ in range(_ROUNDS):
         before = formula

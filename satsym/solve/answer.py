@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from satsym.arrays import Flags
+from satsym.errors import SolverError
+from satsym.formula.problem import Problem
 from satsym.statistics import Statistics
 
 
@@ -34,6 +36,8 @@ class Answer:
     """If there is no answer for a weighted formula, the best model that was found, with its cost."""
     _for_opb: bool = field(default=False, repr=False, compare=False)
     """The command line prints such a model in another way, and only the worker has seen the input."""
+    bound: Any = field(default=None, repr=False, compare=False)
+    """For a weighted formula, a value that no model's `cost` is better than. At an optimum it is the cost."""
 
     def __bool__(self) -> bool:
         """As the result of PySAT's `solve`: true only if there is a model."""
@@ -47,3 +51,12 @@ class Answer:
         variables = np.arange(1, len(self.values) + 1)
         model: list[int] = np.where(self.values, variables, -variables).tolist()
         return model
+
+
+def checked(problem: Problem, true: Flags, statistics: Statistics, solver: str | None, is_pruned: bool) -> Answer:
+    """No model is passed on unless it satisfies the input. Its cost is taken from the input too."""
+    if not problem.is_satisfied_by(true):
+        raise SolverError(f"the model from {solver or 'local search'} does not satisfy the input")
+    soft, values = problem.soft, true[2 : problem.constraints.points : 2]
+    cost = soft.objective(soft.cost(true)) if soft else None
+    return Answer(True, statistics, solver, is_pruned, cost, values, _for_opb=problem.is_opb)

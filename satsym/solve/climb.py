@@ -16,18 +16,16 @@ from enum import Enum
 from functools import partial
 from typing import Any, NamedTuple
 
-from satsym.errors import CrashError
+from satsym.errors import FAILURES, in_few_words
 from satsym.options import Options
 from satsym.pipeline import Pruning
-from satsym.pipeline.ladder import SHARE, Ladder
+from satsym.pipeline.ladder import SHARE, Ladder, head_start
 from satsym.processes.pace import Pace
 from satsym.processes.race import Crew
 from satsym.processes.worker import Send, Worker
 from satsym.solve.answer import Answer
 from satsym.statistics import Statistics, Stopwatch
 
-_HEAD_START = 0.3
-"""In CPU seconds. Twice the time of reading is added, since loading a solver takes more than that."""
 _FIRST_SHARE = 0.3
 """The share of the time that the rest of the first attempt gets."""
 
@@ -68,7 +66,7 @@ class Climb:
         self._present = _Attempt(nothing, statistics)
         """What the solver works on, or would."""
         self._solver: Worker | None = None
-        self._head_start = math.inf if waits else options.effort * _HEAD_START + 2 * statistics.seconds["read"]
+        self._head_start = math.inf if waits else head_start(options, statistics)
         self._started = 0.0
         self._held_back: _Attempt | None = None
 
@@ -147,16 +145,11 @@ class Climb:
             watch = Stopwatch(pace.send, deepcopy(reading), pace.hurry if pruning.is_negligible else tuple)
 
 
-FAILURES = MemoryError, ImportError, CrashError
-"""Preprocessing can fail so for lack of memory. A library that does not fit raises ImportError."""
-
-
 def warn_of_failure(error: Exception) -> None:
     """Any other error is raised."""
     if not isinstance(error, FAILURES):
         raise error
-    what = "ran out of memory" if isinstance(error, MemoryError) else f"failed: {error}"
-    warnings.warn(f"solving unpruned, because preprocessing {what}", RuntimeWarning, stacklevel=1)
+    warnings.warn(f"solving unpruned, because preprocessing {in_few_words(error)}", RuntimeWarning, stacklevel=1)
 
 
 def _with_stages_of(statistics: Statistics, answer: Answer) -> Answer:

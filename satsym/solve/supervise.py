@@ -1,13 +1,12 @@
 """The caller's side of a run. It waits for the main job, and keeps what must outlive that."""
 
-import math
 import socket
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
-from satsym.errors import LimitError, SolverError
+from satsym.errors import LimitError
 from satsym.formats.files import Path, atomic_output
 from satsym.numeric import seconds_of
 from satsym.processes.race import Copy, race
@@ -15,7 +14,8 @@ from satsym.processes.worker import Send
 from satsym.proof.relay import ProofRelay
 from satsym.proof.writer import ProofFile
 from satsym.solve.answer import Answer
-from satsym.solve.run import Improvement, Run
+from satsym.solve.optimum import Bound
+from satsym.solve.run import Run
 from satsym.solve.task import Task
 from satsym.statistics import Statistics
 
@@ -24,13 +24,14 @@ def solve(
     task: Task, time_limit: float | None = None, proof_path: Path | None = None, listen: Send = lambda _: None
 ) -> Answer:
     """`listen` gets the name of each stage, the preprocessing's `Statistics`, an `Answer` for each better model of a
-    weighted formula, and None while nothing happens.
+    weighted formula and each `Bound` that is proved, and None while nothing happens.
     """
     seconds, so_far = seconds_of(time_limit), _SoFar(listen)
     with suppress(_NoRefutationError), ExitStack() as files:
         proof, copy = (None, None) if proof_path is None else _open_proof(task, proof_path, seconds, files)
         try:
-            answer = so_far.concluded(race([Run(task, proof)], seconds, so_far.hear, copy))
+            result: Answer | None = race([Run(task, proof)], seconds, so_far.hear, copy)
+            answer = so_far.answer if result is None else result
         except LimitError as error:
             answer = replace(so_far.answer, reason=str(error))
         if answer.satisfiable is not False:
@@ -43,25 +44,16 @@ class _SoFar:
 
     def __init__(self, listen: Send) -> None:
         self.answer = Answer(None, reason="time limit reached")
-        self._listen, self._least = listen, math.inf
+        self._listen = listen
 
     def hear(self, news: Any) -> None:
         if isinstance(news, Statistics):
             self.answer = replace(self.answer, statistics=news)
-        if not isinstance(news, Improvement):
-            self._listen(news)
-        # In a portfolio, each member knows only its own best.
-        elif news.cost < self._least:
-            self.answer, self._least = replace(self.answer, best=news.answer), news.cost
-            self._listen(news.answer)
-
-    def concluded(self, result: Answer | None) -> Answer:
-        """From the job's result, or None at the time limit."""
-        if result is None:
-            return self.answer
-        if result.satisfiable is False and (best := self.answer.best):
-            raise SolverError(f"{result.solver or 'preprocessing'} found no model, but {best.solver} found one")
-        return result
+        elif isinstance(news, Answer):
+            self.answer = replace(self.answer, best=news)
+        elif isinstance(news, Bound):
+            self.answer = replace(self.answer, bound=news.value)
+        self._listen(news)
 
 
 class _NoRefutationError(Exception):

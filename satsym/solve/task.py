@@ -10,6 +10,7 @@ from satsym.backends.solvers import check_binary_proof, full_name, portfolio
 from satsym.errors import UsageError
 from satsym.formula.problem import Problem
 from satsym.numeric import whole_number
+from satsym.optimise.objective import Objective
 from satsym.options import Options
 from satsym.pipeline import Pruning
 from satsym.statistics import Stopwatch
@@ -35,6 +36,10 @@ class Task:
     jobs: int | None = None
     """How many configurations race. None stands for each of the named solvers, on the pruned formula."""
     conquer: Conquer | None = None
+    objective: Objective | None = None
+    """What to minimise, if the problem's soft clauses cannot say it."""
+    start: Flags | None = None
+    """A model for the optimiser to begin with."""
 
     def __post_init__(self) -> None:
         self.jobs = None if self.jobs is None else whole_number(self.jobs, "the number of jobs", 1)
@@ -57,8 +62,8 @@ class Task:
             self.options.is_single_pass or self.conquer or (self.jobs or 1) > 1
         )
 
-    def line_up(self, *, maxsat: bool) -> LineUp:
-        solvers = portfolio(self.solvers, proof=self.options.certified, maxsat=maxsat)
+    def line_up(self) -> LineUp:
+        solvers = portfolio(self.solvers, proof=self.options.certified)
         if self.jobs is None:
             chosen = self.solvers or solvers[:1]
             return LineUp([], chosen, chosen)

@@ -1,0 +1,48 @@
+"""From above, by local search. It flips one variable at a time, and reads sums as they are, without an encoding."""
+
+import numpy as np
+
+from satsym import _native
+from satsym.formula.formula import MAX_WEIGHT, ODD, Formula, Sum
+from satsym.optimise.board import Desk, Found
+from satsym.optimise.objective import Objective
+
+_SAMPLE = 50
+"""So many literals of a violated constraint are weighed against each other."""
+_TENURE = 5
+"""A variable rests for up to so many steps after a flip."""
+_TICKS, _TICKS_PER_LITERAL = 3_000_000, 50
+"""Between two looks at the board. That is several times what it costs to check a model."""
+
+
+def walk(desk: Desk, seed: int) -> None:
+    """It proves nothing, and returns only if the problem does not suit it."""
+    objective = desk.objective
+    hard = objective.hard.normalised()
+    if (hard.bounds == ODD).any() or not (hard.sizes.all() and len(objective.supports.literals)):
+        return
+    ticks = _TICKS + _TICKS_PER_LITERAL * len(hard.literals)
+    while True:
+        walker = _walker(objective, hard, start := desk.best(), seed := seed + 1)
+        # It starts again whenever another search has found a better model.
+        while desk.best() is start:
+            if walker.walk(ticks):
+                values = walker.model().view(np.bool_)
+                start = desk.best() if desk.found(np.column_stack((values, ~values)).ravel()) else start
+
+
+def _walker(objective: Objective, hard: Formula, best: Found | None, seed: int) -> _native.Walker:
+    forms = [form for form in objective.forms if form.literals]
+    most = max(form.constant + sum(form.weights) for form in forms)
+    # Huge numbers are rounded. The desk takes a model only at its exact cost.
+    shift = ((most - min(form.constant for form in forms)) // (MAX_WEIGHT // 4)).bit_length()
+    wanted, goals = best.cost - 1 if best else most, []
+    for literals, weights, constant in forms:
+        rounded = [max(weight >> shift, 1) for weight in weights]
+        goals.append(Sum([x ^ 1 for x in literals], rounded, sum(rounded) - (wanted - constant >> shift)))
+    if best:
+        start = best.true
+    else:
+        start = np.arange(hard.points) % 2 == 1
+        start[objective.supports.literals], start[objective.supports.literals ^ 1] = False, True
+    return _native.Walker(hard + Formula.of_sums(hard.variables, goals), len(goals), start, _SAMPLE, _TENURE, seed)
