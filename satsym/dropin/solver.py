@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial, partialmethod
 from typing import Any, Self
 
@@ -28,6 +29,7 @@ from satsym.statistics import Statistics
 
 _SETTINGS = ("configure", "start_mode", "apply_jw", "set_rnd_", "time_budget")
 """The beginnings of the names of PySAT's methods that only steer the search."""
+_PATIENCE = "prune_after, a number of conflicts,"
 PROPAGATOR_SWITCHES = ("enable_propagator", "disable_propagator", "propagator_active")
 """Programs call these beside at-most constraints. Those are encoded here, so there is nothing to switch."""
 
@@ -61,7 +63,7 @@ class Solver:
         symmetries: Generators = (),
         **arguments: Any,
     ) -> None:
-        prune_after = whole_number(prune_after, "prune_after, a number of conflicts,", 0)
+        prune_after = whole_number(prune_after, _PATIENCE, 0)
         try:
             name = full_name(str(name))
         except SolverError as error:
@@ -70,7 +72,8 @@ class Solver:
         arguments.pop("native_card", None)
         self._options, self._unverified = Options(strategy, effort, seed), read_generators(symmetries)
         self._said = Statements(name, arguments, load_variables(frozen, "frozen").tolist())
-        self._policy = Policy(self._said, self._options, prune_after, self._unverified._replace(must_hold=False))
+        self._known, self._prune_after = self._unverified._replace(must_hold=False), prune_after
+        self._policy = Policy(self._said, self._options, prune_after, self._known)
         self._last = _LastCall()
         self._budgets: Budgets = {}
         self._interrupted = False
@@ -113,6 +116,29 @@ class Solver:
     def pruning_off(self) -> str | None:
         """Why this solver does not prune, in words, or None if it does."""
         return self._policy.off
+
+    @property
+    def _unseen(self) -> str | None:
+        """Why the solver may hold more than its statements, if it may."""
+        return self._policy.off if self._is_shared else None
+
+    def _note(self, statistics: Statistics) -> None:
+        """Of a preprocessing that was done for it elsewhere."""
+        self._policy.statistics = statistics if "simplify" in statistics.seconds else self._policy.statistics
+
+    def _change(self, prune_after: int | None = None, without: Iterable[str] | None = None, **settings: Any) -> None:
+        """Go on with other options. What has been learnt is lost."""
+        if without is not None:
+            settings["without"] = frozenset([without] if isinstance(without, str) else without)
+        options = replace(self._options, **settings)
+        patience = self._prune_after if prune_after is None else whole_number(prune_after, _PATIENCE, 0)
+        if (options, patience) != (self._options, self._prune_after) and not (self._is_shared or self._has_proof):
+            self._settle()
+            self._options, self._prune_after = options, patience
+            self._policy = Policy(self._said, options, patience, self._known)
+            self._policy.start_afresh()
+            if options.strategy == "none":
+                self._policy.switch_off("the solver was given strategy='none'")
 
     @property
     def solver(self) -> Any:
@@ -261,10 +287,13 @@ class Solver:
     def _hint(self, literals: Iterable[int]) -> None:
         """As `set_phases`, but it promises nothing."""
         self._settle()
-        checked = self._said.checked(literals)
+        checked, is_second = self._said.checked(literals), bool(self._said.hints) or self._last.status is not None
+        self._said.hints = {abs(x): x for x in checked}
+        # CaDiCaL 1.9.5 ignores phases once it has had some, or has searched.
+        if is_second and self._is_cadical and not (self._is_shared or self._has_proof):
+            self._policy.start_afresh()
         for session in self._policy.sessions():
             session.set_phases(checked, False)
-        self._said.hints.update((abs(x), x) for x in checked)
 
     def set_activities(self, activities: Mapping[int, float] | Iterable[tuple[int, float]] = ()) -> None:
         pairs = list(activities.items() if isinstance(activities, Mapping) else activities)

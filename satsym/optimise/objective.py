@@ -66,7 +66,7 @@ class Objective:
         return max(form.constant for form in self.forms)
 
     def completed(self, true: Flags) -> Flags:
-        """From a model, which may go on past the problem's variables or end there, one that pays no more than it must."""
+        """The model with only those selectors true that must be. It need not have any, or may have more variables."""
         pays = (self.selected.totals(true) > 0) == self.gains
         own = true[: self.hard.points - 2 * len(pays)]
         return np.concatenate((own, np.column_stack((pays, ~pays)).ravel()))

@@ -92,7 +92,7 @@ class Optimiser:
     # Who searches
 
     def _look_for_symmetry(self) -> None:
-        """That of the objective itself, which the cores can use. On most small problems it is over in its head start."""
+        """That of the objective itself, which the cores can use. Mostly its head start is enough."""
         if self._problem.soft is None or self._options.strategy == "none":
             return
         self._turns.give(self._symmetry, self._prune)

@@ -25,9 +25,10 @@ class Bound(NamedTuple):
 def optimise(problem: Problem, task: Task, reading: Statistics, send: Send) -> Answer:
     """Each better model is sent as an `Answer`."""
     soft, objective, best = problem.soft, task.objective, list[Answer]()
+    if not task.takes_any_solver:
+        check_incremental(task.solvers)
     if objective is None:
         assert soft
-        check_incremental(task.solvers)
         objective = Objective.of_soft(problem.hard, soft)
 
     def check(found: Found, search: Search) -> None:

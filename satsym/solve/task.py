@@ -40,6 +40,8 @@ class Task:
     """What to minimise, if the problem's soft clauses cannot say it."""
     start: Flags | None = None
     """A model for the optimiser to begin with."""
+    takes_any_solver: bool = False
+    """Whether the optimiser may be given a solver that is not incremental. That then gets only its questions."""
 
     def __post_init__(self) -> None:
         self.jobs = None if self.jobs is None else whole_number(self.jobs, "the number of jobs", 1)

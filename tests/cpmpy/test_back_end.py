@@ -1,59 +1,16 @@
-"""The back end for CPMpy, against brute force."""
+"""The back end for CPMpy."""
 
-from itertools import combinations, product
+from itertools import combinations
 from math import factorial
-from random import Random
 from types import SimpleNamespace
 
 import cpmpy as cp
 import numpy as np
 import pytest
 from cpmpy.solvers.solver_interface import ExitStatus
-from depth import seeds
 from watching import patiently
 
 from satsym.cpmpy import CPM_satsym
-
-
-def random_model(seed):
-    random = Random(seed)
-    xs = [cp.intvar(low := random.randint(-1, 1), low + random.randint(0, 2) + seed % 2) for _ in range(3)]
-    bs = list(cp.boolvar(shape=2))
-
-    def atom():
-        x, y = random.sample(xs, 2)
-        k, b = random.randint(-2, 3), random.choice(bs)
-        atoms = [x == y, x != y, x == k, x != k, x < y, x >= k, b, ~b, 2 * x - y + 3 * b <= k, x + y + b == k]
-        return random.choice([*atoms, cp.AllDifferent(xs), cp.sum([x == k, y == k, b]) != 1, cp.max([x, y]) == k])
-
-    shapes = [atom, lambda: atom() | atom(), lambda: atom().implies(atom()), lambda: atom() == atom()]
-    constraints = [random.choice(shapes)() for _ in range(random.randint(1, 4))]
-    return xs + bs, constraints, cp.sum([random.randint(-3, 3) * x for x in xs + bs] + [xs[0] == xs[1]])
-
-
-def brute_force(variables, constraints, objective):
-    found = {}
-    for values in product(*(range(x.lb, x.ub + 1) for x in variables)):
-        for x, value in zip(variables, values, strict=True):
-            x._value = bool(value) if x.is_bool() else value
-        if all(constraint.value() for constraint in constraints):
-            found[values] = objective.value()
-    return found
-
-
-def test_every_solution_and_the_optimum():
-    for seed in seeds(10):
-        variables, constraints, objective = random_model(seed)
-        expected, found = brute_force(variables, constraints, objective), []
-        solver = CPM_satsym(cp.Model(constraints, [x >= x.lb for x in variables]), prune_after=0)
-        solver.solveAll(lambda f=found, v=variables: f.append(tuple(int(x.value()) for x in v)), call_from_model=True)
-        assert sorted(found) == sorted(expected), seed
-        model = cp.Model(constraints, **{"maximize" if seed % 3 else "minimize": objective})
-        solver = CPM_satsym(model, prune_after=0)
-        assert solver.solve() == bool(expected)
-        if expected:
-            assert solver.objective_value() == objective.value() == (max if seed % 3 else min)(expected.values()), seed
-            assert solver.status().exitstatus == ExitStatus.OPTIMAL and all(c.value() for c in constraints)
 
 
 def test_the_values_of_integers_stay_interchangeable():
@@ -97,7 +54,7 @@ def test_a_time_limit_leaves_the_best_solution_or_none():
 def test_the_time_limit_of_solve_all_covers_everything(monkeypatch):
     """The clock is the test's own: each solution takes a second to show."""
     seconds = []
-    monkeypatch.setattr("satsym.cpmpy.time", SimpleNamespace(monotonic=lambda: len(seconds)))
+    monkeypatch.setattr("satsym.cpmpy.solver.time", SimpleNamespace(monotonic=lambda: len(seconds)))
     model = cp.Model(cp.any(cp.boolvar(shape=6)))
     assert model.solveAll(solver="satsym", time_limit=5, display=lambda: seconds.append(1)) == 5
     assert model.status().exitstatus.name == "FEASIBLE"

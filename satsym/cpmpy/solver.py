@@ -1,0 +1,239 @@
+"""The back end `solver="satsym"`. The drop-in `Solver` decides a model, and the optimiser takes one with an objective."""
+
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from cpmpy.exceptions import NotSupportedError
+from cpmpy.expressions.globalconstraints import DirectConstraint
+from cpmpy.expressions.globalfunctions import FloatSum
+from cpmpy.expressions.utils import argval, flatlist
+from cpmpy.solvers.pysat import CPM_pysat
+from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
+from cpmpy.transformations.get_variables import get_variables
+from cpmpy.transformations.normalize import toplevel_list
+from pysat.formula import IDPool
+
+import satsym
+from satsym.arrays import Flags, ints
+from satsym.backends.one_call import assignment
+from satsym.cpmpy.integers import inner, outer
+from satsym.cpmpy.translation import Translation
+from satsym.dropin.solver import Solver
+from satsym.formats.load import load_clauses
+from satsym.formula.formula import Formula, from_dimacs
+from satsym.formula.problem import Problem, Soft
+from satsym.numeric import seconds_of
+from satsym.optimise.objective import Objective
+from satsym.processes.forking import import_for_jobs
+from satsym.solve.answer import Answer
+from satsym.solve.supervise import solve
+from satsym.solve.task import Task
+
+_DEFAULT = "cadical195"
+_SETTINGS = frozenset({"strategy", "effort", "seed", "without", "prune_after"})
+
+
+class Status(SolverStatus):  # type: ignore[misc]
+    bound: int | None = None
+    """With an objective, a value that no solution is better than."""
+
+
+class CPM_satsym(CPM_pysat):  # type: ignore[misc]
+    """The subsolver is any of PySAT's, as in ``solver="satsym:glucose4"``. `options` are those of `satsym.Solver`."""
+
+    def __init__(self, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> None:
+        self._named = [] if subsolver in (None, "satsym") else [str(subsolver).removeprefix("satsym:")]
+        name = (self._named or [_DEFAULT])[0]
+        self._solver, self.pysat_vpool = Solver(name, **options), IDPool()
+        self._translation = Translation(self.pysat_vpool)
+        self.encoding = "auto"
+        self._objective: Any = None
+        self._sign = 1
+        """1 to minimise, -1 to maximise."""
+        self._core: list[int] = []
+        self._deadline_of_all = math.inf
+        SolverInterface.__init__(self, name=f"satsym:{name}", cpm_model=cpm_model)
+
+    @staticmethod
+    def version() -> str:
+        return satsym.__version__
+
+    # The model
+
+    def transform(self, cpm_expr: Any) -> list[Any]:
+        """satsym reads CPMpy's expressions as they are, so this only makes a flat list of them."""
+        return list(toplevel_list(cpm_expr))
+
+    def add(self, cpm_expr: Any) -> "CPM_satsym":
+        constraints = self.transform(cpm_expr)
+        get_variables(constraints, collect=self.user_vars)
+        self._translation.add([c for c in constraints if not isinstance(c, DirectConstraint)])
+        for constraint in constraints:
+            if isinstance(constraint, DirectConstraint):
+                constraint.callSolver(self, self.pysat_solver)
+        return self
+
+    __add__ = add
+
+    def objective(self, expr: Any, minimize: bool) -> None:
+        if isinstance(expr, FloatSum):
+            raise NotSupportedError('satsym takes no FloatSum; scale it to integers, or use solver="satsym:ortools"')
+        sign = 1 if minimize else -1
+        self._translation.cost = self._translation.objective(expr).times(sign)
+        get_variables(expr, collect=self.user_vars)
+        self._objective, self._sign = expr, sign
+
+    def has_objective(self) -> bool:
+        return self._objective is not None
+
+    @property
+    def pysat_solver(self) -> Solver:
+        """The drop-in `Solver`, with all that has been added."""
+        self._encode()
+        out = self._translation.out
+        self._solver.append_formula(out.clauses)
+        for literals, weights, bound in out.sums:
+            self._solver.add_atmost([-outer(x) for x in literals], sum(weights) - bound, weights)
+        out.clauses, out.sums = [], []
+        return self._solver
+
+    def _encode(self) -> None:
+        self._translation.encoder.preference = self.encoding
+        self._translation.encode(self.user_vars)
+
+    def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
+        """Unlike phases, hints leave the symmetry alone."""
+        pairs = list(zip(flatlist([cpm_vars]), flatlist([vals]), strict=True))
+        get_variables([x for x, _ in pairs], collect=self.user_vars)
+        self._encode()
+        literals = [literal for x, value in pairs for literal in self._translation.phases(x, int(value))]
+        self.pysat_solver._hint(literals)
+
+    # Solving
+
+    def solve(
+        self,
+        time_limit: float | None = None,
+        assumptions: Iterable[Any] | None = None,
+        display: Any = None,
+        *,
+        jobs: int | None = None,
+        **settings: Any,
+    ) -> bool:
+        """With an objective, the best solution that was found in the time. The assumptions are Boolean variables.
+
+        `display` is shown for each better solution, and `jobs` cores optimise. `settings` hold from now on: they are
+        the `strategy`, `effort`, `seed`, `without` and `prune_after` of satsym.
+        """
+        start = time.monotonic()
+        deadline = min(start + seconds_of(time_limit), self._deadline_of_all)
+        if unknown := settings.keys() - _SETTINGS:
+            raise NotSupportedError(
+                f"satsym has no option {min(unknown)!r}; it has jobs, {', '.join(sorted(_SETTINGS))}"
+            )
+        self._solver._change(**settings)
+        if assumptions is not None:
+            self.assumption_vars = list(assumptions)
+        assumed = [] if assumptions is None else self.solver_vars(self.assumption_vars)
+        self.cpm_status = Status(self.name)
+        if self.has_objective():
+            self.cpm_status.exitstatus = self._optimise(assumed, deadline, jobs, display)
+        else:
+            self.cpm_status.exitstatus, true = self._decide(assumed, deadline)
+            self._show(true, display)
+        self.cpm_status.solve_time = time.monotonic() - start
+        return bool(self._solve_return(self.cpm_status))
+
+    def solveAll(self, display: Any = None, time_limit: float | None = None, *more: Any, **named: Any) -> int:
+        """CPMpy's own loop charges only the solver's time against the limit, and most goes into blocking solutions."""
+        self._deadline_of_all = time.monotonic() + (math.inf if time_limit is None else float(time_limit))
+        try:
+            return int(super().solveAll(display, None, *more, **named))
+        finally:
+            self._deadline_of_all = math.inf
+
+    def get_core(self) -> list[Any]:
+        """Assumptions that cannot all hold. They need not be the fewest."""
+        assert hasattr(self, "assumption_vars"), "get_core(): requires a call with assumptions"
+        assert self.cpm_status.exitstatus == ExitStatus.UNSATISFIABLE, "get_core(): solver must return UNSAT"
+        core = set(self._core)
+        return [x for x in self.assumption_vars if self.solver_var(x) in core]
+
+    def _decide(self, assumed: list[int], deadline: float) -> tuple[Any, Flags | None]:
+        solver = self.pysat_solver
+        if deadline == math.inf:
+            status = solver.solve(assumed)
+        else:
+            left = deadline - time.monotonic()
+            status = solver.solve_limited(assumed, time_limit=left) if left > 0 else None
+        if not status:
+            self._core = solver.get_core() or []
+            return ExitStatus.UNKNOWN if status is None else ExitStatus.UNSATISFIABLE, None
+        return ExitStatus.FEASIBLE, assignment(self._points, from_dimacs(solver.get_model() or []))
+
+    @property
+    def _points(self) -> int:
+        return 2 * int(max(self.pysat_vpool.top, self._solver.nof_vars())) + 2
+
+    def _optimise(self, assumed: list[int], deadline: float, jobs: int | None, display: Any) -> Any:
+        self._encode()
+        forms, start, best = self._translation.forms(), None, list[Flags]()
+        self._show(None, None)
+        # The drop-in knows what to do with hints, and which assumptions are to blame.
+        if assumed or self._solver._said.hints:
+            status, start = self._decide(assumed, deadline)
+            if start is None:
+                return status
+        problem = self._problem(assumed)
+        objective = None if len(forms) == 1 else Objective(problem.hard, forms)
+        if objective is None:
+            units = Formula.of_lists(problem.variables, [[x ^ 1] for x in forms[0].literals])
+            problem = replace(problem, soft=Soft(units, forms[0].weights, offset=forms[0].constant))
+
+        def listen(news: Any) -> None:
+            if isinstance(news, Answer) and news.model is not None:
+                before = self.objective_value_
+                self._show(true := assignment(self._points, from_dimacs(news.model)), None)
+                # The formula may overstate a cost, so its better model is not always the better solution.
+                if before is None or self._sign * (before - int(argval(self._objective))) > 0:
+                    best[:] = [true]
+                    self.print_display(display)
+                else:
+                    self._show(best[0], None)
+
+        if (left := deadline - time.monotonic()) <= 0:
+            self._show(start, display)
+            return ExitStatus.UNKNOWN if start is None else ExitStatus.FEASIBLE
+        import_for_jobs()
+        options = self._solver._options
+        task = Task(
+            lambda: problem, options, self._named, jobs, objective=objective, start=start, takes_any_solver=True
+        )
+        answer = solve(task, left, listen=listen)
+        self._solver._note(answer.statistics)
+        self._core = assumed
+        self.cpm_status.bound = None if answer.bound is None else self._sign * answer.bound
+        if answer.satisfiable is None:
+            return ExitStatus.FEASIBLE if best else ExitStatus.UNKNOWN
+        return ExitStatus.OPTIMAL if answer else ExitStatus.UNSATISFIABLE
+
+    def _problem(self, assumed: list[int]) -> Problem:
+        """What the drop-in has been told, and what still waits for it."""
+        if reason := self._solver._unseen:
+            raise NotSupportedError(f"satsym cannot optimise, because {reason}")
+        out, said = self._translation.out, self._solver._said
+        clauses = load_clauses([*out.clauses, *([x] for x in assumed)], "clause")
+        hard = said.formula() + clauses + Formula.of_sums(self._points // 2 - 1, out.sums)
+        return Problem(hard, known=self._solver._known).freezing(ints(sorted(said.frozen)))
+
+    def _show(self, true: Flags | None, display: Any) -> None:
+        """Give the variables their values, or take those away."""
+        for x in self.user_vars:
+            value = None if true is None else self._translation.value(x, lambda literal: bool(true[inner(literal)]))
+            x._value = bool(value) if value is not None and x.is_bool() else value
+        self.objective_value_ = None if true is None or self._objective is None else int(argval(self._objective))
+        if true is not None:
+            self.print_display(display)

@@ -1,0 +1,86 @@
+"""The encoding of each operator and global constraint, against brute force."""
+
+from itertools import combinations
+
+import cpmpy as cp
+import pytest
+from cpmpy.solvers.solver_interface import ExitStatus
+from depth import seeds
+from modelled import planted_model, solutions, values_of
+
+from satsym.cpmpy import CPM_satsym, encoder, linear
+
+
+@pytest.fixture(params=["auto", "direct", "order", "binary", "wide"])
+def encoding(request, monkeypatch):
+    """With "wide", small integers take the paths that are there for large ones."""
+    if request.param != "wide":
+        return request.param
+    monkeypatch.setattr(encoder, "MOST_VALUES", 4)
+    for module, name in ((encoder, "_MOST_PAIRS"), (linear, "_MOST_CLAUSES"), (linear, "_MOST_UNARY")):
+        monkeypatch.setattr(module, name, 0)
+    return "auto"
+
+
+def listed(variables, constraints, encoding="auto", **options):
+    solver, found = CPM_satsym(cp.Model(constraints, [x >= x.lb for x in variables]), **options), []
+    solver.encoding = encoding
+    solver.solveAll(lambda: found.append(values_of(variables)), call_from_model=True)
+    return sorted(found)
+
+
+def test_exactly_the_solutions(encoding, request):
+    first = 1000 * request.node.callspec.indices["encoding"]
+    for seed in seeds(25):
+        variables, constraints, _ = planted_model(first + seed)
+        assert listed(variables, constraints, encoding) == sorted(solutions(variables, constraints)), first + seed
+
+
+def test_the_optimum_with_assumptions_and_constraints_that_come_later():
+    for seed in seeds(16):
+        variables, constraints, objective = planted_model(seed)
+        solver, best = CPM_satsym(cp.Model(constraints[:1])), (min, max)[seed % 2]
+        solver.solve()
+        solver += [*constraints[1:], *(x >= x.lb for x in variables)]
+        solver.objective(objective, minimize=best is min)
+        assumed = [variables[-1]] * (seed % 3 == 0)
+        costs = [cost for cost in solutions(variables, constraints + assumed, objective).values() if cost is not None]
+        assert solver.solve(assumptions=assumed) == bool(costs), seed
+        if costs:
+            assert solver.objective_value() == solver.status().bound == best(costs), seed
+            assert solver.status().exitstatus == ExitStatus.OPTIMAL and all(c.value() for c in constraints + assumed)
+
+
+def size_of(*constraints):
+    return len(CPM_satsym(cp.Model(constraints)).native_model._said.formula().literals)
+
+
+def test_arithmetic_does_not_swell():
+    x, y, z = cp.intvar(0, 15, shape=3)
+    assert size_of(z == x - y) < 1500
+    assert size_of(cp.AllDifferent(cp.intvar(0, 3000, shape=3))) < 500
+    row = cp.intvar(1, 8, shape=8)
+    assert size_of(cp.AllDifferent(row), [cp.AllDifferent(row[k:] - row[:-k]) for k in range(1, 7)]) < 25_000
+
+
+def test_integers_beyond_64_bits():
+    x, y = cp.intvar(0, 2**70, shape=2)
+    model = cp.Model(3 * x + y == 2**71 + 5, y < 3, y != 0)
+    assert model.solve(solver="satsym") and (x.value(), y.value()) == divmod(2**71 + 5, 3)
+
+
+x, y, z = cp.intvar(0, 3, shape=4), cp.intvar(0, 7, shape=4), cp.intvar(0, 5, shape=3)
+
+
+@pytest.mark.parametrize(
+    ("model", "order"),
+    [
+        (cp.Model(x[0] != x[3], maximize=3 * (x[0] == x[1]) + 2 * (x[1] == x[2]) + 5 * (x[2] == x[3])), 24),
+        (cp.Model(x[0] - x[1] == 0, x[1] != x[2], x[2] != x[3], x[3] != x[0]), 144),
+        (cp.Model(cp.AllDifferent([abs(a - b) for a, b in combinations(y, 2)])), 48),
+        (cp.Model(cp.sum([a * b for a, b in combinations(z, 2)]) == 11), 6),
+    ],
+)
+def test_the_formula_has_the_symmetry_of_the_model(model, order):
+    solver = CPM_satsym(model, prune_after=0, effort=10)
+    assert solver.solve() and solver.native_model.pruning.group_order % order == 0
