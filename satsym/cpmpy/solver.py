@@ -1,4 +1,6 @@
-"""The back end `solver="satsym"`. The drop-in `Solver` decides a model, and the optimiser takes one with an objective."""
+"""The back end `solver="satsym"`. The drop-in `Solver` decides a model, and the optimiser takes one with an
+objective.
+"""
 
 import math
 import time

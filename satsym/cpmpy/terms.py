@@ -109,7 +109,9 @@ class Terms:
         return range(low, high + 1)
 
     def reachable(self, roots: Iterable[int], seen: set[int]) -> list[int]:
-        """These terms and all below them, in ascending order. Those in `seen` are passed over, and the others join it."""
+        """These terms and all below them, in ascending order. Those in `seen` are passed over, and the others join
+        it.
+        """
         found, waiting = [], list(roots)
         while waiting:
             if (number := waiting.pop()) not in seen:

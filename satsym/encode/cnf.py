@@ -18,6 +18,8 @@ from satsym.processes.interrupts import pysat_interrupts
 _LONGEST_PAIRWISE = 24
 _COUNTER_WIDTH = 30
 """A sequential counter is used while it needs fewer new variables than this for each input."""
+_LARGEST_TOTALIZER = 100_000
+"""In clauses, roughly."""
 _MOST_VARIABLES = 2**29
 """More would not fit the 32 bits of a literal."""
 
@@ -70,6 +72,20 @@ def encode_cardinalities(formula: Formula, *, defined: bool = False) -> Formula:
         parts.append(encode_sum(sums.sum(c), parts[-1].variables, defined=defined))
         _check_variables(parts[-1].variables)
     parts.append(parities_as_clauses(formula.select(is_parity).normalised(), parts[-1].variables))
+    return Formula.joined(parts)
+
+
+def encode_bound(formula: Formula) -> Formula:
+    """As `encode_cardinalities`, for a bound on an objective. A count gets a totalizer, unless that is large.
+
+    Its variables count parts of the objective, and a refutation that has them is often half as long.
+    """
+    normal = formula.normalised()
+    most = normal.sizes - normal.bounds
+    is_tree = normal.is_cardinality & _needs_variables(normal) & (most * normal.sizes <= _LARGEST_TOTALIZER)
+    parts = [encode_cardinalities(normal.select(~is_tree))]
+    for c in np.flatnonzero(is_tree).tolist():
+        parts.append(_totalizer(normal[c] ^ 1, int(most[c]), parts[-1].variables))
     return Formula.joined(parts)
 
 
@@ -133,5 +149,16 @@ def _network(literals: Ints, bound: int, variables: int) -> Formula:
 
     with pysat_interrupts():
         encoded = CardEnc.atleast(to_dimacs(literals).tolist(), bound, variables, encoding=EncType.cardnetwrk)
-    flat, sizes = list(chain.from_iterable(encoded.clauses)), list(map(len, encoded.clauses))
-    return Formula.of_clauses(max(variables, encoded.nv), from_dimacs(flat), offsets(sizes))
+    return _of_pysat(max(variables, encoded.nv), encoded.clauses)
+
+
+def _totalizer(inputs: Ints, most: int, variables: int) -> Formula:
+    from pysat.card import ITotalizer
+
+    with pysat_interrupts(), ITotalizer(to_dimacs(inputs).tolist(), most, variables) as tree:
+        return _of_pysat(tree.top_id, [*tree.cnf.clauses, [-tree.rhs[most]]])
+
+
+def _of_pysat(variables: int, clauses: list[list[int]]) -> Formula:
+    literals = from_dimacs(list(chain.from_iterable(clauses)))
+    return Formula.of_clauses(variables, literals, offsets(list(map(len, clauses))))

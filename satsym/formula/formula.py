@@ -36,6 +36,11 @@ def to_dimacs(literals: NDArray[Any]) -> Ints:
     return ints((literals >> 1) * (1 - 2 * (literals & 1)))
 
 
+def literal_flags(values: Flags) -> Flags:
+    """From whether each variable is true, whether each literal is."""
+    return np.column_stack((values, ~values)).ravel()
+
+
 class Sum(NamedTuple):
     """One linear constraint: the true literals weigh at least the bound."""
 

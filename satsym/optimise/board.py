@@ -9,7 +9,7 @@ import numpy as np
 
 from satsym.arrays import Flags
 from satsym.backends.one_call import assignment
-from satsym.formula.formula import Formula
+from satsym.formula.formula import Formula, literal_flags
 from satsym.optimise.objective import Objective
 from satsym.processes.worker import Send
 
@@ -49,8 +49,7 @@ class Board:
     def read(self) -> Flags | None:
         if self.stamp != _stamp_of(bits := self._memory[_STAMP:]):
             return None
-        values = np.unpackbits(np.frombuffer(bits, np.uint8), count=self._variables).view(np.bool_)
-        return np.column_stack((values, ~values)).ravel()
+        return literal_flags(np.unpackbits(np.frombuffer(bits, np.uint8), count=self._variables).view(np.bool_))
 
 
 def _stamp_of(bits: bytes) -> bytes:

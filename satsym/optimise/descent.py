@@ -4,11 +4,12 @@ Pruning clauses would forbid most of a model's neighbours, as those are seldom t
 """
 
 import math
+from contextlib import suppress
 from random import Random
 
 from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
-from satsym.encode.cnf import encode_cardinalities
+from satsym.encode.cnf import encode_bound, encode_cardinalities
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.optimise.board import Desk, Found
 
@@ -29,7 +30,7 @@ class Descent:
     def run(self) -> None:
         """Until the best model is shown to be optimal, or that there is none."""
         desk = self._desk
-        self._solver.set_phases(to_dimacs(self._objective.supports.literals ^ 1).tolist())
+        self._prefer(to_dimacs(self._objective.supports.literals ^ 1).tolist())
         while not desk.best():
             if self._solve([], 10 * _CONFLICTS) is False:
                 return desk.proved(math.inf)
@@ -61,7 +62,7 @@ class Descent:
         Returns False if nothing is better even with all of it let go.
         """
         held: list[int] = to_dimacs(best.true.nonzero()[0][1:]).tolist()
-        self._solver.set_phases(held)
+        self._prefer(held)
         self._random.shuffle(held)
         while (status := self._solve(held, _CONFLICTS)) is False:
             if not (core := set(self._solver.get_core() or ()) if held else set()):
@@ -72,7 +73,7 @@ class Descent:
     def _load(self) -> None:
         from satsym.backends.pysat_ import new_solver
 
-        self._solver, self._demanded, self._dead = new_solver(self._name).solver, math.inf, 0
+        self._solver, self._demanded, self._dead = new_solver(self._name), math.inf, 0
         self._add(self._cnf)
 
     def _demand(self, cost: int) -> None:
@@ -81,13 +82,18 @@ class Descent:
             if self._dead > len(self._cnf.literals):
                 self._solver.delete()
                 self._load()
-            self._dead += self._add(encode_cardinalities(self._objective.at_most(cost, self._variables)))
+            self._dead += self._add(encode_bound(self._objective.at_most(cost, self._variables)))
             self._demanded = cost
 
     def _add(self, cnf: Formula) -> int:
         self._solver.append_formula(cnf.lists())
         self._variables = cnf.variables
         return len(cnf.literals)
+
+    def _prefer(self, literals: list[int]) -> None:
+        # CaDiCaL 1.0.3 takes no phases.
+        with suppress(NotImplementedError):
+            self._solver.set_phases(literals)
 
     def _solve(self, assumed: list[int], conflicts: int) -> bool | None:
         self._solver.conf_budget(conflicts)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from satsym.arrays import Flags, ints
 from satsym.formula.digits import at_least_in_digits
-from satsym.formula.formula import MAX_WEIGHT, Formula
+from satsym.formula.formula import MAX_WEIGHT, Formula, literal_flags
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Soft
 from satsym.formula.tags import relaxed
@@ -69,7 +69,7 @@ class Objective:
         """The model with only those selectors true that must be. It need not have any, or may have more variables."""
         pays = (self.selected.totals(true) > 0) == self.gains
         own = true[: self.hard.points - 2 * len(pays)]
-        return np.concatenate((own, np.column_stack((pays, ~pays)).ravel()))
+        return np.concatenate((own, literal_flags(pays)))
 
     def cost(self, true: Flags) -> int:
         paid = np.concatenate(([0], np.cumsum(self._weights * true[self.supports.literals])))

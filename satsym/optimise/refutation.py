@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from satsym.backends.one_call import find_model
-from satsym.encode.cnf import as_cnf
+from satsym.encode.cnf import encode_bound, encode_cardinalities
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.optimise.board import Found, Proved
@@ -57,12 +57,18 @@ def decide(
 
     The statistics and the pruning are sent before the solver starts.
     """
-    hard = objective.hard if cost is None else objective.hard + objective.at_most(cost, objective.hard.variables)
+    hard = objective.hard
+    bound = Formula.of_lists(hard.variables, []) if cost is None else objective.at_most(cost, hard.variables)
     # The user's generators say nothing of selectors, so here they may fail to be symmetries. They are then left out.
-    bounded = Problem(hard, frozen=problem.frozen, known=problem.known._replace(must_hold=False))
+    bounded = Problem(hard + bound, frozen=problem.frozen, known=problem.known._replace(must_hold=False))
     pruning = preprocess_and_probe(bounded, options, watch := Stopwatch())
     send((replace(pruning, leaders=[]), watch.statistics))
-    true = None if pruning.refuted else find_model(solver, Formula.joined(as_cnf(bounded, pruning.added)))
+    true = None if pruning.refuted else find_model(solver, _as_cnf(hard, pruning.added, bound))
     if true is None:
         return Proved(math.inf if cost is None else cost + 1)
     return Found(true := objective.completed(true), objective.cost(true))
+
+
+def _as_cnf(hard: Formula, added: Formula, bound: Formula) -> Formula:
+    cnf = encode_cardinalities(hard + added)
+    return cnf + encode_bound(replace(bound, variables=cnf.variables))

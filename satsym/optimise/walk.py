@@ -3,7 +3,7 @@
 import numpy as np
 
 from satsym import _native
-from satsym.formula.formula import MAX_WEIGHT, ODD, Formula, Sum
+from satsym.formula.formula import MAX_WEIGHT, ODD, Formula, Sum, literal_flags
 from satsym.optimise.board import Desk, Found
 from satsym.optimise.objective import Objective
 
@@ -27,8 +27,7 @@ def walk(desk: Desk, seed: int) -> None:
         # It starts again whenever another search has found a better model.
         while desk.best() is start:
             if walker.walk(ticks):
-                values = walker.model().view(np.bool_)
-                start = desk.best() if desk.found(np.column_stack((values, ~values)).ravel()) else start
+                start = desk.best() if desk.found(literal_flags(walker.model().view(np.bool_))) else start
 
 
 def _walker(objective: Objective, hard: Formula, best: Found | None, seed: int) -> _native.Walker:
@@ -40,9 +39,7 @@ def _walker(objective: Objective, hard: Formula, best: Found | None, seed: int) 
     for literals, weights, constant in forms:
         rounded = [max(weight >> shift, 1) for weight in weights]
         goals.append(Sum([x ^ 1 for x in literals], rounded, sum(rounded) - (wanted - constant >> shift)))
-    if best:
-        start = best.true
-    else:
-        start = np.arange(hard.points) % 2 == 1
-        start[objective.supports.literals], start[objective.supports.literals ^ 1] = False, True
+    cheap = np.zeros(hard.variables + 1, np.bool_)
+    cheap[objective.supports.literals >> 1] = objective.supports.literals & 1
+    start = best.true if best else literal_flags(cheap)
     return _native.Walker(hard + Formula.of_sums(hard.variables, goals), len(goals), start, _SAMPLE, _TENURE, seed)

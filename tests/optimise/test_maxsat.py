@@ -1,5 +1,6 @@
 """Optima against brute force, and the best model of a run that is stopped."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -8,7 +9,6 @@ from contextlib import suppress
 from math import inf
 from random import Random
 
-import numpy as np
 import psutil
 import pytest
 from depth import sampled, seeds
@@ -16,18 +16,11 @@ from oracles import cost, from_cycles, models, optimum, orbit, projections, vari
 from planted import pigeonhole, planted_with_generators
 from pysat.card import CardEnc
 from pysat.formula import WCNF
+from samples import INCREMENTAL
 from stated import random_literals
 from watching import patiently
 
 import satsym
-from satsym.backends import pysat_
-from satsym.solve import run as runner
-
-INCREMENTAL = ["cadical103", "cadical153", "cadical195", "cadical300", "ergo", "gluecard3", "gluecard4", "glucose3"]
-
-INCREMENTAL += ["glucose4", "glucose42", "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22"]
-
-INCREMENTAL += ["minisat-gh", "minisatep"]
 
 
 def weighted(seed):
@@ -155,10 +148,17 @@ def out_of_reach(tmp_path):
     return path, values, sizes
 
 
+def last_cost(output):
+    return int(re.findall(r"^o (.*)", output, re.MULTILINE)[-1])
+
+
 def check_solution(output, values, sizes):
     lines = [line.split() for line in output.splitlines() if line[0] != "c"]
-    chosen = [int(word[1:]) - 1 for line in lines[2:] for word in line if word[0] == "x"]
-    assert lines[:2] == [["o", str(sum(values[i] for i in chosen))], ["s", "SATISFIABLE"]]
+    chosen = [int(word[1:]) - 1 for line in lines for word in line if word[0] == "x"]
+    reported = [int(line[1]) for line in lines if line[0] == "o"]
+    assert reported == sorted(set(reported)) and reported[-1] == sum(values[i] for i in chosen)
+    assert lines[len(reported)] == ["s", "SATISFIABLE"]
+    assert reported[-1] < int(re.search(r"c no model is better than (\d+)", output)[1]) <= sum(values)
     assert 8000 < sum(sizes[i] for i in chosen) <= 9000
 
 
@@ -180,7 +180,7 @@ def test_the_best_model_so_far_is_printed_on_sigterm(tmp_path):
         from satsym.cli import main, progress
 
         def stage(self, name):
-            if "best so far" in name and int(name.split()[-1]) > 9000:
+            if "best so far" in name and int(name.split()[4][:-1]) > 9000:
                 os.kill(os.getpid(), signal.SIGTERM)
 
         progress.Progress.stage = stage
@@ -188,7 +188,7 @@ def test_the_best_model_so_far_is_printed_on_sigterm(tmp_path):
     """
     done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True, timeout=100)
     chosen = [int(word[1:]) - 1 for word in done.stdout.split() if word[0] == "x"]
-    assert done.returncode == 10 and f"o {sum(values[i] for i in chosen)}\ns SATISFIABLE" in done.stdout
+    assert done.returncode == 10 and last_cost(done.stdout) == sum(values[i] for i in chosen)
     assert sum(sizes[i] for i in chosen) <= 9000
 
 
@@ -196,7 +196,7 @@ def test_an_unfinished_run_has_no_cost_but_a_best_model(tmp_path):
     path, values, _ = out_of_reach(tmp_path)
     answer = patiently(lambda limit: satsym.run(path, time_limit=limit, jobs=2), lambda answer: answer.best)
     assert (answer.satisfiable, answer.cost, answer.model) == (None, None, None)
-    assert answer.best.cost == sum(values[x - 1] for x in answer.best.model if x > 0)
+    assert answer.bound > answer.best.cost == sum(values[x - 1] for x in answer.best.model if x > 0)
 
 
 @pytest.mark.parametrize("solver", INCREMENTAL)
@@ -208,17 +208,6 @@ def test_each_solver_with_few_hard_clauses_or_none(solver, unforked):
         formula.extend(soft, weights=[1, 2, 2][: len(soft)])
         best = optimum(formula, models(hard, 2))
         assert satsym.run(formula, solver=solver, strategy="none").cost == (None if best == inf else best)
-
-
-def test_an_optimiser_that_loses_its_model_is_an_error(monkeypatch):
-    formula = WCNF()
-    formula.extend([[1], [-1]], weights=[1, 1])
-    monkeypatch.setattr(pysat_.rc2().RC2, "compute", lambda _: None)
-    with pytest.raises(satsym.SolverError, match="no optimum"):
-        satsym.run(formula)
-    monkeypatch.setattr(runner, "find_optimum", lambda name, hard, soft, found: found(np.arange(hard.points) % 2 > 0))
-    with pytest.raises(satsym.SolverError, match="found no model, but"):
-        satsym.run(formula)
 
 
 @pytest.mark.parametrize(
@@ -269,7 +258,7 @@ def test_signals_that_reach_the_workers_first_leave_the_best_model(number, pause
         output, errors = running.communicate(timeout=30)
     chosen = [int(word[1:]) - 1 for word in output.split() if word[0] == "x"]
     assert (running.returncode, errors.strip()) == (10, "")
-    assert "c interrupted\n" in output and f"o {sum(values[i] for i in chosen)}\ns SATISFIABLE" in output
+    assert "c interrupted\n" in output and last_cost(output) == sum(values[i] for i in chosen)
 
 
 def test_negative_weights_keep_their_optimum(tmp_path, unforked):

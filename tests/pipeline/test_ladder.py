@@ -13,7 +13,6 @@ from satsym.formula.formula import Formula
 from satsym.options import Options
 from satsym.pipeline import Pruning, counting, stages
 from satsym.pipeline.ladder import Ladder
-from satsym.solve import climb
 from satsym.solve import run as runner
 
 SOME = Pruning(Formula.of_lists(1, [[2]]), bits=5)
@@ -102,7 +101,7 @@ def test_the_solver_does_not_wait_for_slow_preprocessing(monkeypatch, command):
 @pytest.mark.parametrize("bits", [0.01, 0.5])
 def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, bits):
     preprocess = runner.preprocess
-    monkeypatch.setattr(climb, "_HEAD_START", 0)
+    monkeypatch.setattr("satsym.pipeline.ladder._HEAD_START", 0)
     monkeypatch.setattr(runner, "preprocess", lambda *given: replace(preprocess(*given), bits=bits, refuted=False))
     answer = satsym.run(pigeonhole(17, 16), solver="glucose4", time_limit=100)
     assert (answer.satisfiable, answer.pruned) == (False, True)
@@ -111,7 +110,7 @@ def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, 
 @pytest.mark.parametrize("jobs", [None, 2])
 def test_a_wrong_generator_is_an_error_though_the_solver_is_quicker(monkeypatch, jobs):
     preprocess = runner.preprocess
-    monkeypatch.setattr(climb, "_HEAD_START", 0)
+    monkeypatch.setattr("satsym.pipeline.ladder._HEAD_START", 0)
     monkeypatch.setattr(
         runner, "preprocess", lambda *given: (sum(range(10**6)), time.sleep(0.3), preprocess(*given))[2]
     )

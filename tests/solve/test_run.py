@@ -89,7 +89,7 @@ def test_a_solver_without_memory_is_not_started_again(monkeypatch):
     ],
 )
 def test_every_named_solver_runs(jobs, plain, pruned):
-    line_up = Task(None, Options(), ["cadical", "Glucose", "minisat"], jobs).line_up(maxsat=False)
+    line_up = Task(None, Options(), ["cadical", "Glucose", "minisat"], jobs).line_up()
     assert (line_up.plain, line_up.pruned) == (plain, pruned)
 
 

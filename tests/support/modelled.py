@@ -1,4 +1,6 @@
-"""Small random CPMpy models over all its operators and global constraints, with planted symmetry, and their solutions."""
+"""Small random CPMpy models over all its operators and global constraints, with planted symmetry, and their
+solutions.
+"""
 
 from itertools import product
 from random import Random

@@ -66,3 +66,8 @@ CLEAN = {
     "tar": tarred({"BZh.cnf": TEXT.encode(), "README": b"words"}),
     "xz in tar in gz": gzip.compress(tarred({"f.cnf.xz": lzma.compress(TEXT.encode())})),
 }
+
+
+INCREMENTAL = ["cadical103", "cadical153", "cadical195", "cadical300", "ergo", "gluecard3", "gluecard4", "glucose3"]
+INCREMENTAL += ["glucose4", "glucose42", "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22"]
+INCREMENTAL += ["minisat-gh", "minisatep"]
