@@ -12,7 +12,7 @@ from satsym.errors import LimitError
 from satsym.formats.files import Path, atomic_output, check_proof_path
 from satsym.formats.generators import Generators, read_generators
 from satsym.formats.load import Source, load, load_variables
-from satsym.formats.write import comments_for_output, write_problem
+from satsym.formats.write import comments_for_output, format_of_name, write_as
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.numeric import seconds_of, whole_number
@@ -73,9 +73,9 @@ class Pruned:
         return formula
 
     def to_file(self, path: Path) -> None:
-        """Write what ``satsym break`` writes. The file appears whole or not at all."""
+        """Write what ``satsym break`` writes: OPB if the name ends in .opb. The file appears whole or not at all."""
         with atomic_output(path) as stream:
-            write_problem(stream, self._problem, self._added)
+            write_as(format_of_name(path), stream, self._problem, self._added)
 
     def __repr__(self) -> str:
         return f"<Pruned: {len(self._problem.constraints)} clauses and {len(self._added)} added>"

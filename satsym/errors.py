@@ -19,6 +19,10 @@ class InputError(ValueError):
     """The input is not a formula that satsym reads. The message names the place and the cause."""
 
 
+class UnsupportedError(InputError):
+    """The input is well formed, but past a limit or not fit for what was asked."""
+
+
 class UsageError(ValueError):
     """The arguments ask for something that cannot be done."""
 

@@ -94,6 +94,15 @@ def as_integers(values: Iterable[Any], what: str) -> tuple[list[int], Scale]:
     return [ratio.numerator * (factor // ratio.denominator) for ratio in ratios], Scale(factor, kind)
 
 
+def in_digits(number: Any) -> str:
+    """A `Decimal` or a whole number as a file or an `o` line has it: without an exponent.
+
+    >>> in_digits(Decimal("1E-7")), in_digits(10**20)
+    ('0.0000001', '100000000000000000000')
+    """
+    return f"{number:f}" if isinstance(number, Decimal) else str(int(number))
+
+
 def _kind(value: Any) -> type:
     if hasattr(value := _scalar(value), "__index__"):
         return int

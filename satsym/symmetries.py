@@ -78,6 +78,8 @@ class Symmetries:
     """That group has at least this order."""
     finished: bool = True
     """If False, the search was stopped, and this is what it had."""
+    names: dict[int, str] | None = None
+    """Of the variables that an OPB file does not call x1, x2, ..., by their numbers here."""
 
     def to_json(self) -> dict[str, Any]:
         """What ``satsym symmetries --json`` prints."""
@@ -98,6 +100,7 @@ class Symmetries:
             "obstacles": [vars(constraint) for constraint in self.obstacles],
             "log10_order_without_obstacles": self.order_without_obstacles and math.log10(self.order_without_obstacles),
             "finished": self.finished,
+            "names": self.names and {str(v): name for v, name in self.names.items()},
         }
 
 
@@ -123,7 +126,7 @@ def describe_apart(
 
 def describe(problem: Problem, effort: float, report: Callable[[Symmetries], None] | None = None) -> Symmetries:
     """`report` gets ever fuller descriptions on the way. The first has the group that pruning uses."""
-    dense = Dense(problem)
+    dense = Dense(problem, hiding=True)
     formula, frozen, size = dense.formula, dense.frozen, len(dense.formula.literals)
     names, described = to_dimacs(dense.numbering.names[: dense.visible]), list[tuple[Formula, Symmetries]]()
 
@@ -146,7 +149,7 @@ def describe(problem: Problem, effort: float, report: Callable[[Symmetries], Non
     stated = formula if (formula.bounds == 1).all() else in_one_form(formula)
     view = as_pruning_sees_it(dense, effort)
     passed_on(UNKNOWN)
-    group = passed_on(group_of(stated))
+    group = passed_on(replace(group_of(stated), names=problem.names or None))
     abstraction = recover(formula, frozen, Effort.patient(formula, effort), len(names))
     constraints, others = listed(formula, abstraction, names, budget_for(size, effort))
     hidden = group_of(abstraction.formula) if abstraction.differs else None

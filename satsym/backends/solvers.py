@@ -1,10 +1,12 @@
 """Which of PySAT's solvers can do what."""
 
+from importlib import import_module
 from itertools import cycle, islice
 from typing import NamedTuple
 
 from satsym.errors import SolverError
 
+CP_SAT = "cp-sat"
 DEFAULT = "kissat404"
 DEFAULT_WITH_PROOF = "cadical195"
 ONE_SHOT = frozenset({"kissat404", "lingeling"})
@@ -51,6 +53,8 @@ class Team(NamedTuple):
     questions: int
     """How many bounds are asked about at once."""
     for_questions: list[str]
+    cp_sat: int
+    """How many workers CP-SAT gets, if it takes part."""
 
 
 def team(named: list[str], jobs: int | None) -> Team:
@@ -58,11 +62,16 @@ def team(named: list[str], jobs: int | None) -> Team:
 
     Questions can go to any solver. The other searches take their usual ones if none of the named is fit for them.
     """
-    cores, fit = jobs or len(named) or 1, [name for name in named if name not in ONE_SHOT | NEEDS_BOTH_BUDGETS]
+    cores = jobs or len(named) or 1
+    if named == [CP_SAT]:
+        return Team(1, [], [], 0, [], cores)
+    if CP_SAT in named:
+        return team([name for name in named if name != CP_SAT], cores - 1)._replace(cores=cores, cp_sat=1)
+    fit = [name for name in named if name not in ONE_SHOT | NEEDS_BOTH_BUDGETS]
     for_cores = fit or list(_FOR_CORES[: 1 + cores // 3])
     for_descent = list(islice(cycle(fit or _FOR_DESCENT), 1 + (cores - 1) // 3))
     questions = cores + 2 - min(len(for_cores), 1 + cores // 3) - len(for_descent)
-    return Team(cores, for_cores, for_descent, questions, portfolio(named, proof=False))
+    return Team(cores, for_cores, for_descent, questions, portfolio(named, proof=False), 0)
 
 
 def check_incremental(named: list[str]) -> None:
@@ -70,6 +79,20 @@ def check_incremental(named: list[str]) -> None:
         raise SolverError(f"MaxSAT needs an incremental solver, which {min(unfit)} is not")
     if unfit := NEEDS_BOTH_BUDGETS.intersection(named):
         raise SolverError(f"PySAT's MaxSAT solver does not work with {min(unfit)}")
+
+
+def name_for_run(name: str, *, proof: bool = False) -> str:
+    """As `full_name`, where CP-SAT can serve too."""
+    if name.lower() != CP_SAT:
+        return full_name(name, proof=proof)
+    if proof:
+        raise SolverError(f"the solver {name!r} cannot log a proof; choose from {', '.join(PROOF_LOGGERS)}")
+    # That takes over half a second, so it is done once, before any worker is forked.
+    try:
+        import_module("ortools.sat.python.cp_model")
+    except ModuleNotFoundError:
+        raise SolverError(f"the solver {name!r} needs OR-Tools: install satsym with the extra [ortools]") from None
+    return CP_SAT
 
 
 def full_name(name: str, *, proof: bool = False) -> str:

@@ -66,7 +66,7 @@ def add_input(parser: Parser) -> argparse.Action:
     """Returns the argument FILE."""
     file = parser.add_argument(
         "file", metavar="FILE",
-        help="CNF, WCNF, OPB, KNF or CNF+, plain or packed (gz, bz2, xz, zst, tar, zip); - for standard input",
+        help="CNF, WCNF, OPB, WBO, KNF or CNF+, plain or packed (gz, bz2, xz, zst, tar, zip); - for standard input",
     )  # fmt: skip
     parser.add_argument(
         "--format",

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from satsym.backends.solvers import DEFAULT, full_name
+from satsym.backends.solvers import DEFAULT, name_for_run
 from satsym.cli.arguments import Commands, Parser, count, positive, span
 from satsym.cli.gen import add_families, family_arguments
 from satsym.cli.progress import Progress, say
@@ -81,7 +81,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise UsageError("nothing to run: give a directory, files or --family")
     preprocessors = [*map(Tool, arguments.strategy or ["auto", "none"]), *(Tool(*p) for p in arguments.preprocessor)]
     solvers = [
-        Tool(name if command else full_name(name), command) for name, command in arguments.solver or [(DEFAULT, ())]
+        Tool(name if command else name_for_run(name), command) for name, command in arguments.solver or [(DEFAULT, ())]
     ]
     limits, progress = (Limits(arguments.time_limit, arguments.memory_limit, arguments.seed), Progress(quiet=False))
 

@@ -6,17 +6,19 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from satsym.backends.solvers import DEFAULT, DEFAULT_WITH_PROOF
+from satsym.backends.solvers import CP_SAT, DEFAULT, DEFAULT_WITH_PROOF
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
 from satsym.cli.signals import finishing, reason_and_code, uninterrupted
-from satsym.errors import UsageError
+from satsym.errors import UnsupportedError, UsageError
+from satsym.numeric import in_digits
 
 if TYPE_CHECKING:
     from satsym.arrays import Flags
     from satsym.solve.answer import Answer
 
 _PER_LINE = 10
+_ADVICE = f"c --solver {CP_SAT} is often better at weights and counting; it needs the extra [ortools]"
 _NO_PROOF = ["c no proof written: there is no refutation"]
 
 
@@ -31,7 +33,7 @@ def register(commands: Commands) -> None:
     add_pruning(parser, "write a DSR proof if the formula is unsatisfiable")
     parser.add_argument(
         "--solver", action="append", default=[], metavar="NAME",
-        help=f"a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF}); several are raced",
+        help=f"{CP_SAT} or a PySAT solver (default {DEFAULT}; with --proof {DEFAULT_WITH_PROOF}); several are raced",
     )  # fmt: skip
     parser.add_argument(
         "-j", "--jobs", type=count, metavar="N",
@@ -56,11 +58,11 @@ class _SoFar:
         with uninterrupted():
             self.best = best
             if not self._quiet:
-                print(f"o {best.cost}", flush=True)
+                print(f"o {in_digits(best.cost)}", flush=True)
 
     def print_cost_if_quiet(self) -> None:
         if self.best and self._quiet:
-            print(f"o {self.best.cost}")
+            print(f"o {in_digits(self.best.cost)}")
 
     def __str__(self) -> str:
         return f"solve, best so far {self.best.cost}, bound {self.bound}" if self.best else "solve"
@@ -73,6 +75,9 @@ def execute(arguments: argparse.Namespace) -> int:
         finishing()
     except KeyboardInterrupt as stop:
         return _unfinished(reason_and_code(stop)[0], so_far, arguments)
+    except UnsupportedError:
+        print("s UNSUPPORTED")
+        raise
     if answer.reason:
         return _unfinished(answer.reason, so_far, arguments)
     if answer.values is None:
@@ -88,7 +93,7 @@ def execute(arguments: argparse.Namespace) -> int:
 def _print_values(answer: "Answer") -> None:
     assert answer.values is not None
     if answer._for_opb:
-        _print_named_model(answer.values)
+        _print_named_model(answer.values, answer.names or {})
     elif answer.cost is None:
         _print_model(answer.values)
     else:
@@ -103,7 +108,8 @@ def _comment(lines: Iterable[str], arguments: argparse.Namespace) -> None:
 def _unfinished(reason: str, so_far: _SoFar, arguments: argparse.Namespace) -> int:
     _comment([f"c {reason}", *_NO_PROOF * (arguments.proof is not None)], arguments)
     if so_far.bound is not None:
-        _comment([f"c no model is better than {so_far.bound}"], arguments)
+        _comment([f"c no model is better than {in_digits(so_far.bound)}"], arguments)
+        _comment([_ADVICE] * (CP_SAT not in map(str.lower, arguments.solver)), arguments)
     if not so_far.best:
         print("s UNKNOWN")
         return 0
@@ -158,10 +164,10 @@ def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
     return answer
 
 
-def _print_named_model(values: "Flags") -> None:
+def _print_named_model(values: "Flags", names: dict[int, str]) -> None:
     for first in range(0, max(len(values), 1), _PER_LINE):
         line = enumerate(values[first : first + _PER_LINE].tolist(), first + 1)
-        print(" ".join(["v", *(f"x{v}" if true else f"-x{v}" for v, true in line)]))
+        print(" ".join(["v", *("-" * (not true) + (names.get(v) or f"x{v}") for v, true in line)]))
 
 
 def _print_model(values: "Flags") -> None:

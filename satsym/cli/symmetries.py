@@ -69,6 +69,8 @@ def _lines(group: "Symmetries") -> Iterator[str]:
         larger = order_in_words(group.order_without_obstacles, complete=False)
         yield f"near miss: without {counted(len(group.obstacles), 'constraint')} the order would be {larger}"
         yield from (f"  {in_words(constraint)}" for constraint in group.obstacles)
+    if group.names:
+        yield f"names: {', '.join(f'{v} is {name}' for v, name in group.names.items())}"
     for structure in group.structures:
         yield f"structure: {structure}"
     yield f"elementary Abelian 2-subgroups: {len(group.subgroups)}"

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from satsym.arrays import Flags, Ints, ints, offsets
 from satsym.encode.weighted import encode_sum
-from satsym.errors import InputError
+from satsym.errors import UnsupportedError
 from satsym.formula.formula import ODD, Formula, from_dimacs, to_dimacs
 from satsym.formula.parities import parities_as_clauses, with_short_parities_as_clauses
 from satsym.formula.problem import Problem
@@ -91,7 +91,7 @@ def encode_bound(formula: Formula) -> Formula:
 
 def _check_variables(variables: int) -> None:
     if variables > _MOST_VARIABLES:
-        raise InputError(f"the encoding of the constraints needs over {_MOST_VARIABLES:,} variables")
+        raise UnsupportedError(f"the encoding of the constraints needs over {_MOST_VARIABLES:,} variables")
 
 
 def _encode_counting(formula: Formula, defined: bool) -> list[Formula]:

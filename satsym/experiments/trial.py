@@ -140,7 +140,10 @@ class _Run:
             source = self.preprocess(source)
         result, output = self.solve(source)
         # Another preprocessor may drop or rename variables, so its models say nothing about the input.
-        if result == "SAT" and not self.preprocessor.command and not _model_fits(sample.problem, output):
+        # `satsym run` checks its own, and prints none of the variables that reading has made.
+        problem = sample.problem
+        is_numbered = self.solver.command or (problem.own_variables == problem.variables and not problem.names)
+        if result == "SAT" and not self.preprocessor.command and is_numbered and not _model_fits(problem, output):
             raise _NoAnswerError("WRONG", "the model does not satisfy the input")
         return result
 

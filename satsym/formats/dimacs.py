@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from decimal import Decimal
 from itertools import compress
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from satsym.formula.comments import CommentError, Comments
 from satsym.formula.formula import MAX_VARIABLE, Formula, Sum
 from satsym.formula.problem import Problem, Soft
 from satsym.formula.sums import at_least, at_most
+from satsym.numeric import as_integers
 
 MAX_CLAUSES = 2**30
 WEIGHT_DIGITS = 1000
@@ -24,11 +26,12 @@ WEIGHT_DIGITS = 1000
 _LINE = re.compile(rb"[^\r\n]{0,4096}")
 """As much of a line as it takes to judge it."""
 _END = rb"(?=\s+c\s|\s+c$|\s*$)"
-_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf\+?)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,2000}))?" + _END)
+_FRACTION = rb"(?:\.\d{0,%d})?(?:[eE][-+]?\d{1,3})?" % WEIGHT_DIGITS
+_HEADER = re.compile(rb"p\s+(cnf\+?|knf|wcnf\+?)\s+(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,2000}%b))?%b" % (_FRACTION, _END))
 _AT_LEAST = re.compile(rb"k\s+(-?\d{1,30})(?=\s)")
 _GUARDED = re.compile(rb"g\s+(-?\d{1,30})(?=\s+[-+]?[1-9])")
 _COEFFICIENT = re.compile(rb"([-+]?\d{1,30})\*(?=[-+]?[1-9])")
-_WEIGHT = re.compile(rb"-?\d{1,%d}(?!\S)" % WEIGHT_DIGITS)
+_WEIGHT = re.compile(rb"-?(?:\d{1,%d}|(?=\.\d))%b(?!\S)" % (WEIGHT_DIGITS, _FRACTION))
 _COMPARISON = re.compile(rb"([<>])=\s*(-?\d{1,30})" + _END)
 _IF_WEIGHTED = "if this is WCNF, say so with --format wcnf or a name that ends in .wcnf"
 _OTHER_FORMATS = {
@@ -47,7 +50,7 @@ class _Header(NamedTuple):
     kind: bytes
     variables: int
     clauses: int
-    top: float
+    top: float | Decimal
     line: int
 
 
@@ -70,6 +73,10 @@ def looks_weighted(start: bytes) -> bool:
     return not re.search(rb"[\r\n]p\s+cnf", text) and bool(re.search(rb'[\r\n]([ \t]*h[ \t]|c "nsofts":)', text))
 
 
+def _number(text: bytes) -> int | Decimal:
+    return int(number) if (number := Decimal(text.decode())) == int(number) else number
+
+
 def _shown(text: bytes) -> str:
     return repr(text[:40].decode(errors="replace"))
 
@@ -90,8 +97,8 @@ class _Reader:
         """Of each constraint that began with 'w'."""
         self.lines: dict[int, int] = {}
         """Of the constraints that can be judged only at the end."""
-        self.odd_weights: dict[int, int] = {}
-        """Those that the kernel cannot hold: negative ones, and those of over 64 bits."""
+        self.odd_weights: dict[int, int | Decimal] = {}
+        """Those that the kernel cannot hold: negative ones, fractions, and those of over 64 bits."""
         self.leading = 0
         """How many bytes of comments precede the header."""
         self.unterminated = False
@@ -145,9 +152,9 @@ class _Reader:
                 raise InputError(f"bad header {_shown(line)}: expected 'p {form}'")
         if self.tokens.wants_weight:
             if not (match := _WEIGHT.match(line)):
-                expected = f"'h' or an integer of up to {WEIGHT_DIGITS} digits"
+                expected = f"'h' or a number of up to {WEIGHT_DIGITS} digits"
                 raise InputError(f"bad weight {_shown(token)}: expected {expected}")
-            self.odd_weights[number] = int(match[0])
+            self.odd_weights[number] = _number(match[0])
             self.tokens.skip_weight()
             return match.end()
         # In WCNF+ the 'w' follows the weight that makes the constraint hard.
@@ -204,7 +211,7 @@ class _Reader:
             raise InputError(f"the header says {match[1].decode()}, but --format says {self.format}")
         if weighted != self.tokens.weighted and (self.tokens.clauses or self.tokens.in_clause):
             raise InputError("clauses precede the header")
-        top = int(match[4]) if match[4] else math.inf
+        top = _number(match[4]) if match[4] else math.inf
         self.header = _Header(match[1], int(match[2]), int(match[3]), top, self.tokens.line)
         self.tokens.weighted, self.leading = weighted, self.tokens.comment_bytes
         if self.header.variables > MAX_VARIABLE:
@@ -293,7 +300,7 @@ class _Reader:
         hard = lines.select(counting)
         return Problem(hard + Formula.of_sums(lines.variables, sums) if sums else hard, lines.select(xor), soft)
 
-    def find_soft(self, lines: Formula, weights: list[int], hard: Flags) -> tuple[Soft | None, Flags]:
+    def find_soft(self, lines: Formula, weights: list[Any], hard: Flags) -> tuple[Soft | None, Flags]:
         """The soft clauses, and which of the lines they are."""
         if not self.tokens.weighted:
             return None, np.zeros(len(lines), np.bool_)
@@ -305,7 +312,11 @@ class _Reader:
         for c, line in self.lines.items():
             if is_soft[c]:
                 self.refuse(line, "only a clause can be soft: a line with '<=' or '>=' needs 'h' or the top weight")
-        return Soft(lines.select(is_soft), list(compress(weights, is_soft)), bool(self.header)), is_soft
+        whole, scale = as_integers(given := list(compress(weights, is_soft)), "a weight")
+        soft = Soft(
+            lines.select(is_soft), whole, bool(self.header), scale=scale, given=given if scale.factor > 1 else None
+        )
+        return soft, is_soft
 
     def as_sum(self, c: int, literals: list[int], upper: bool) -> Sum:
         if c in self.guarded:

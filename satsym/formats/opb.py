@@ -1,25 +1,28 @@
-"""The reader of OPB, the format of the Pseudo-Boolean Competition: linear constraints, and perhaps an objective.
+"""The reader of OPB and WBO, the formats of the Pseudo-Boolean Competition.
 
 Runs of statements in the usual spelling are matched by one pattern and converted in bulk. Any other statement is read
-term by term, and then either refused or spelled in the usual way.
+term by term, and is made linear at the end, when the number of variables is known.
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from satsym.arrays import offsets, ranges
-from satsym.errors import InputError
+from satsym.errors import InputError, UnsupportedError
 from satsym.formats.dimacs import MAX_CLAUSES
+from satsym.formats.linearise import Constraint, Linear, Lineariser, Terms
 from satsym.formula.comments import CommentError, Comments
-from satsym.formula.formula import MAX_VARIABLE, MAX_WEIGHT, Formula, from_dimacs
+from satsym.formula.digits import at_least_in_digits
+from satsym.formula.formula import MAX_VARIABLE, Formula, Sum, from_dimacs
 from satsym.formula.problem import Problem, Soft
-from satsym.formula.sums import all_at_least, at_least, at_most
+from satsym.formula.stated import AT_MOST, Row, Rows, Stated
+from satsym.formula.sums import fits, reduced
 
+_DIGITS = 4000
 _BATCH = 1 << 20
 """So many bytes of statements are converted at a time."""
 _COMMENT = re.compile(rb"([\n;])[ \t]*\*([^\n]*)")
@@ -28,19 +31,31 @@ _HEADER = re.compile(rb"\s*#variable=\s*(\d{1,30})(?:\s+#constraint=\s*(\d{1,30}
 _USUAL = re.compile(rb"(?:(?:\s*+[-+]?\d{1,9}\s++~?x[1-9]\d{0,7}\s)*+\s*+[<>]?=\s*+[-+]?\d{1,18}\s*+;){1,4096}+")
 _AS_NUMBERS = {b"~x": b"-", b"x": b"", b">=": b" 1 0 ", b"<=": b" -1 0 ", b"=": b" 0 0 ", b";": b" 0 "}
 """Makes a pair of each term, of each relation and of each bound. Only in a term is the second number not 0."""
-_NUMBER = rb"\s*+([-+]?)\s*+(\d{1,4000}+)"
-_TERM = re.compile(_NUMBER + rb"\s*+(?:\*\s*+)?(~?)x(\d{1,30}+)(?![\w.])")
+_NUMBER = rb"\s*+([-+]?)\s*+(\d{1,%d}+)" % _DIGITS
+# Only x1, x2, ... may follow a coefficient without a gap, so that 1e5 is no term.
+_COEFFICIENT = re.compile(_NUMBER + rb"(?=x\d|(?:\s++|\s*+\*\s*+|(?=~))~?[A-Za-z_])")
+_FACTOR = re.compile(rb"\s*+(?:\*\s*+)?(~?)([A-Za-z_](?:[\w.$^]|[\[{(][-\w,]*+[\]})])*+)(?!\s*:)")
+_NUMBERED = re.compile(rb"x[1-9]\d*")
+_CONSTANT = re.compile(_NUMBER + rb"(?=\s*[-+;])")
 _BOUND = re.compile(_NUMBER + rb"(?![\w.])")
-_RELATION = re.compile(rb"\s*+(>=|<=|==?|>|<)")
-_GOAL = re.compile(rb"\s*+(min|max)\s*:")
+_RELATION = re.compile(rb"\s*+(>=|<=|!=|==?|>|<)")
+_GOAL = re.compile(rb"\s*+(min|max|soft)\s*:")
+_COST = re.compile(rb"\s*+\[" + _NUMBER + rb"\s*+\]")
 _END = re.compile(rb"\s*+;")
 _TOKEN = re.compile(rb"\s*+(;|[^\s;]{0,40})")
-_REFUSED = {
-    re.compile(rb"soft\s*:|\[\s*\d+\s*\]"): "this is WBO ('soft:' or a soft constraint), which satsym does not read",
-    re.compile(rb"[-+]?\d{4001}"): "a number of over 4,000 digits does not fit",
-    re.compile(rb"p\s+[wk]?[ck]?nf"): "this is a DIMACS header, but the file is read as OPB",
-}
-_FACTOR = re.compile(rb"\s*+(?:\*\s*+)?~?x\d")
+_TOO_LONG = re.compile(rb"\[?\s*[-+]?\s*\d{%d}" % (_DIGITS + 1))
+_DIMACS = re.compile(rb"p\s+[wk]?[ck]?nf")
+_SYMBOLS = {"≥".encode(): b">=", "≤".encode(): b"<=", "≠".encode(): b"!="}
+
+
+class _Other(NamedTuple):
+    """A constraint that is not in the usual spelling. A name is a negative variable in it: -1, -2, ..."""
+
+    constraint: Constraint
+    cost: int | None
+    """None if it is hard."""
+    place: int
+    """How many of the usual ones precede it."""
 
 
 def read_opb(pieces: Iterable[bytes], name: str, allow_missing_clauses: bool, warn: Callable[[str], None]) -> Problem:
@@ -59,10 +74,16 @@ class _Reader:
         self.text, self.at = b"", 0
         self.comments: list[tuple[int, bytes]] = []
         """The line and the text of each."""
-        self.parts = [Formula.of_lists(0, [])]
-        self.objective: Soft | None = None
+        self.usual: list[Rows] = []
+        self.others: list[_Other] = []
+        self.goal: bytes | None = None
+        """Whether the file says min, max or soft."""
+        self.objective: Terms = []
+        self.top: int | None = None
+        """In WBO, what a model must cost less than."""
+        self.names: dict[bytes, int] = {}
         self.used = self.count = 0
-        """The largest variable so far, and the number of constraints."""
+        """The largest of x1, x2, ... so far, and the number of constraints."""
 
     def read(self, pieces: Iterable[bytes]) -> Problem:
         self.load(pieces)
@@ -72,11 +93,10 @@ class _Reader:
                 waiting.append(usual[0])
                 self.count += usual[0].count(b";")
             elif goal := self.take(_GOAL):
-                self.read_objective(maximise=goal[1] == b"max")
+                self.read_goal(goal[1])
             else:
-                waiting.append(self.read_constraint())
-                self.count += 1
-            if self.at >= min(converted + _BATCH, end):
+                self.read_constraint()
+            if waiting and self.at >= min(converted + _BATCH, end):
                 self.convert(b"".join(waiting))
                 waiting, converted = [], self.at
         return self.finish()
@@ -97,16 +117,18 @@ class _Reader:
             self.comments.append((line, comment[2]))
             return comment[1]
 
-        self.text = _COMMENT.sub(set_aside, text).replace("≥".encode(), b">=").replace("≤".encode(), b"<=")
+        self.text = _COMMENT.sub(set_aside, text)
+        for symbol, spelled in _SYMBOLS.items():
+            self.text = self.text.replace(symbol, spelled)
 
     def take(self, pattern: re.Pattern[bytes]) -> re.Match[bytes] | None:
         if match := pattern.match(self.text, self.at):
             self.at = match.end()
         return match
 
-    def refuse(self, cause: str, line: int = 0) -> NoReturn:
+    def refuse(self, cause: str, line: int = 0, kind: type[InputError] = InputError) -> NoReturn:
         line = line or self.text.count(b"\n", 0, self.at)
-        raise InputError(f"{self.name}:{line}: {cause}") from None
+        raise kind(f"{self.name}:{line}: {cause}") from None
 
     def expect(self, pattern: re.Pattern[bytes], what: str) -> re.Match[bytes]:
         if match := self.take(pattern):
@@ -115,86 +137,112 @@ class _Reader:
         if not (token and token[1]):
             self.refuse(f"the last statement is cut off: expected {what}")
         self.at = token.start(1)
-        for other, cause in _REFUSED.items():
-            if other.match(self.text, self.at):
-                self.refuse(cause)
+        if _TOO_LONG.match(self.text, self.at):
+            self.refuse(f"a number of over {_DIGITS:,} digits does not fit", kind=UnsupportedError)
+        if _DIMACS.match(self.text, self.at):
+            self.refuse("this is a DIMACS header, but the file is read as OPB")
         # The coefficient is fine if what follows it is the trouble.
         shown = re.compile(rb"(?:[-+]?\d{1,30}[ \t]+)?(?:;|[^\s;]{1,40})").match(self.text, self.at) or token
         self.refuse(f"bad token {shown[0].decode(errors='replace')!r}: expected {what}")
 
-    def read_terms(self) -> tuple[list[int], list[int]]:
-        """Their literals and coefficients."""
-        literals, coefficients = [], []
-        while term := self.take(_TERM):
-            if not 0 < (variable := int(term[4])) <= MAX_VARIABLE:
-                self.refuse(f"variable x{variable} is not between x1 and the limit of x{MAX_VARIABLE}")
-            literals.append(2 * variable + bool(term[3]))
-            coefficients.append(int(term[1] + term[2]))
-        if literals and self.take(_FACTOR):
-            self.refuse("this is a product of variables; satsym reads only linear OPB, with a coefficient for each")
-        self.used = max(self.used, max(literals, default=0) >> 1)
-        return literals, coefficients
+    def read_terms(self, *, constants: bool = False) -> Terms:
+        terms: Terms = []
+        while term := self.take(_COEFFICIENT) or (self.take(_CONSTANT) if constants else None):
+            factors = []
+            while factor := self.take(_FACTOR):
+                factors.append(2 * self.variable(factor[2]) + bool(factor[1]))
+            if not factors and term.re is _COEFFICIENT:
+                self.expect(_FACTOR, "a variable")
+            terms.append((int(term[1] + term[2]), tuple(factors)))
+        return terms
 
-    def read_constraint(self) -> bytes:
-        """Returns it in the usual spelling, with numbers that fit."""
-        literals, coefficients = self.read_terms()
-        relation = self.expect(_RELATION, "a term such as '+2 x1', or '>=', '=' or '<='")[1]
-        bound = int(b"".join(self.expect(_BOUND, "an integer").groups()))
+    def variable(self, name: bytes) -> int:
+        if not _NUMBERED.fullmatch(name):
+            return self.names.setdefault(name, -1 - len(self.names))
+        if len(name) > 30 or int(name[1:]) > MAX_VARIABLE:
+            self.refuse(f"variable {name[:40].decode()} is past the limit of x{MAX_VARIABLE}", kind=UnsupportedError)
+        self.used = max(self.used, number := int(name[1:]))
+        return number
+
+    def read_constraint(self) -> None:
+        if (cost := self.take(_COST)) and self.goal != b"soft":
+            self.refuse("a soft constraint needs the statement 'soft:' before it")
+        terms = self.read_terms()
+        relation = self.expect(_RELATION, "a term such as '+2 x1', or '>=', '=' or '<='")[1].decode().replace("==", "=")
+        constraint = Constraint(terms, relation, _integer(self.expect(_BOUND, "an integer")))
         self.expect(_END, "';'")
-        sums = []
-        try:
-            if not relation.startswith(b"<"):
-                sums.append(at_least(literals, coefficients, bound + (relation == b">")))
-            if not relation.startswith(b">"):
-                sums.append(at_most(literals, coefficients, bound - (relation == b"<")))
-        except InputError as error:
-            self.refuse(str(error))
-        return b"".join(b" %b>= %d;" % (b"".join(map(_spelled, s.literals, s.weights)), s.bound) for s in sums)
+        self.others.append(_Other(constraint, _integer(cost) if cost else None, self.count - len(self.others)))
+        self.count += 1
 
-    def read_objective(self, *, maximise: bool) -> None:
-        if self.objective:
-            self.refuse("a second objective")
-        costs = Counter[int]()
-        for literal, coefficient in zip(*self.read_terms(), strict=True):
-            costs[literal] += -coefficient if maximise else coefficient
-        self.expect(_END, "a term such as '+2 x1', or ';'")
-        if sum(map(abs, costs.values())) >= MAX_WEIGHT:
-            self.refuse("the numbers do not fit: the weights of the objective must add up to less than 2^62")
-        # A literal costs when its negation is violated. One with a gain pays it at once, and costs when it is false.
-        clauses = Formula.of_lists(self.used, [[literal ^ (cost > 0)] for literal, cost in costs.items() if cost])
-        offset = sum(cost for cost in costs.values() if cost < 0)
-        self.objective = Soft(clauses, [abs(cost) for cost in costs.values() if cost], False, offset, maximise)
+    def read_goal(self, goal: bytes) -> None:
+        if self.goal:
+            self.refuse("a second objective", kind=UnsupportedError)
+        self.goal = goal
+        if goal == b"soft":
+            self.top = _integer(top) if (top := self.take(_BOUND)) else None
+            self.expect(_END, "the top cost or ';'")
+        else:
+            self.objective = self.read_terms(constants=True)
+            self.expect(_END, "a term such as '+2 x1', or ';'")
 
     def convert(self, statements: bytes) -> None:
         """Add constraints that are in the usual spelling."""
-        if not statements:
-            return
         for word, numbers in _AS_NUMBERS.items():
             statements = statements.replace(word, numbers)
         values, literals = np.fromstring(statements, np.int64, sep=" ").reshape(-1, 2).T
         self.used = max(self.used, int(np.abs(literals).max()))
         ends = np.flatnonzero(literals == 0)[0::2]
-        firsts = np.concatenate(([0], ends[:-1] + 2))
-        # An equation gives two constraints, and "at most" is "at least" with all numbers negated.
-        rows, negated = np.nonzero(np.column_stack((values[ends] >= 0, values[ends] <= 0)))
-        signs, sizes = 1 - 2 * negated, (ends - firsts)[rows]
-        terms = ranges(firsts[rows], sizes)
-        coefficients, bounds = values[terms] * np.repeat(signs, sizes), values[ends[rows] + 1] * signs
-        self.parts.append(all_at_least(self.used, from_dimacs(literals[terms]), coefficients, offsets(sizes), bounds))
+        sizes = ends - np.concatenate(([0], ends[:-1] + 2))
+        terms = ranges(ends - sizes, sizes)
+        self.usual.append(
+            Rows(from_dimacs(literals[terms]), values[terms], offsets(sizes), values[ends], values[ends + 1])
+        )
 
     def finish(self) -> Problem:
-        if not (self.count or self.objective or self.comments):
+        if not (self.count or self.goal or self.comments):
             self.refuse("the input is empty, as after a failed pipe or download", 1)
-        constraints = replace(Formula.joined(self.parts), variables=max(self.used, self.check_header()))
-        if len(constraints) > MAX_CLAUSES:
-            self.refuse(f"more constraints than the limit of {MAX_CLAUSES:,}")
+        declared = self.check_header()
         comments = Comments(b"".join(b"c%b%b\n" % (b" " * (text[:1] != b" "), text) for _, text in self.comments))
         for index, remark in comments.remarks():
             self.warn(f"{self.name}:{self.comments[index][0]}: {remark}")
         try:
-            return Problem(constraints, soft=self.objective, comments=comments, is_opb=True).freezing(comments.frozen())
+            frozen = comments.frozen()
         except CommentError as error:
             self.refuse(str(error), self.comments[error.index][0])
+        own = self.used + len(self.names) if self.names else max(self.used, declared, int(frozen.max(initial=0)))
+        problem = replace(self.linear_problem(own), comments=comments)
+        if len(problem.constraints) > MAX_CLAUSES or problem.variables > MAX_VARIABLE:
+            cause = f"more constraints than the limit of {MAX_CLAUSES:,}, or more variables than {MAX_VARIABLE:,}"
+            self.refuse(cause, kind=UnsupportedError)
+        return problem.freezing(frozen)
+
+    def linear_problem(self, own: int) -> Problem:
+        """The names get the last of the file's `own` variables."""
+        made, rows, objective = Lineariser(own), list[tuple[int, Row]](), self.numbered(self.objective)
+        for constraint, cost, place in self.others:
+            constraint = constraint._replace(terms=self.numbered(constraint.terms))
+            if cost is None:
+                rows.append((place, made.row(constraint)))
+            else:
+                literals, coefficients, constant = made.violation(constraint)
+                objective += [
+                    (cost * constant, ()),
+                    *((cost * c, (x,)) for x, c in zip(literals, coefficients, strict=True)),
+                ]
+        literals, coefficients, constant = linear = made.linear(objective)
+        if self.top is not None and constant + sum(c for c in coefficients if c > 0) >= self.top:
+            made.definitions.append(Row(literals, coefficients, AT_MOST, self.top - 1 - constant))
+        rows += [(self.count - len(self.others), row) for row in made.definitions]
+        sums, digits = _as_sums([row for _, row in rows], made.variables)
+        hard = Formula.joined([*(block.as_formula(own) for block in self.usual), sums, digits])
+        stated = Stated(own, tuple(name.decode() for name in self.names), self.usual, rows, digits)
+        soft = _as_soft(linear, hard.variables, maximise=self.goal == b"max") if self.goal else None
+        return Problem(hard, soft=soft, is_opb=True, stated=stated)
+
+    def numbered(self, terms: Terms) -> Terms:
+        if not self.names:
+            return terms
+        return [(c, tuple(2 * (self.used - (x >> 1)) + (x & 1) if x < 0 else x for x in xs)) for c, xs in terms]
 
     def check_header(self) -> int:
         """Returns how many variables it declares. Many programs write none."""
@@ -203,24 +251,48 @@ class _Reader:
                 variables, promised = int(header[1]), int(header[2] or self.count)
                 self.check_counts(variables, promised, line)
                 return variables
-        if not (self.count or self.objective):
+        if not (self.count or self.goal):
             self.warn(f"{self.name}: this OPB holds only comments; if a program was to write it, that may have failed")
         return 0
 
     def check_counts(self, variables: int, promised: int, line: int) -> None:
         if variables > MAX_VARIABLE:
-            self.refuse(f"the header declares more variables than the limit of {MAX_VARIABLE:,}", line)
+            self.refuse(
+                f"the header declares more variables than the limit of {MAX_VARIABLE:,}", line, UnsupportedError
+            )
         if self.count < promised:
             cause = f"the header promises {promised} constraints, but the file has {self.count}"
             if not self.allow_missing_clauses:
                 self.refuse(f"{cause}: it may be cut off (satsym run and break take --allow-missing-clauses)", line)
             self.warn(f"{self.name}: {cause}")
-        if self.count > promised or self.used > variables:
+        if (used := self.used + len(self.names)) > variables or self.count > promised:
             self.warn(
                 f"{self.name}: the header is too low: it declares {variables} variables and {promised} constraints, "
-                f"the file has {self.used} and {self.count}"
+                f"the file has {used} and {self.count}"
             )
 
 
-def _spelled(literal: int, weight: int) -> bytes:
-    return b"%d %bx%d " % (weight, b"~" * (literal & 1), literal >> 1)
+def _integer(match: re.Match[bytes]) -> int:
+    return int(match[1] + match[2])
+
+
+def _as_sums(rows: list[Row], variables: int) -> tuple[Formula, Formula]:
+    """Those that fit, and the digits of the others."""
+    sums, digits = list[Sum](), [Formula.of_lists(variables, [])]
+    for literals, coefficients, relation, bound in rows:
+        for sign in (sign for sign in (1, -1) if sign != -relation):
+            if fits(side := reduced(literals, [sign * c for c in coefficients], sign * bound)):
+                sums.append(side)
+            else:
+                digits.append(at_least_in_digits(digits[-1].variables, *side))
+    return Formula.of_sums(variables, sums), Formula.joined(digits)
+
+
+def _as_soft(objective: Linear, variables: int, *, maximise: bool) -> Soft:
+    (literals, coefficients, constant), sign, costs = objective, -1 if maximise else 1, dict[int, int]()
+    for literal, coefficient in zip(literals, coefficients, strict=True):
+        costs[literal] = costs.get(literal, 0) + sign * coefficient
+    # A literal costs when its negation is violated. One with a gain pays it at once, and costs when it is false.
+    clauses = Formula.of_lists(variables, [[literal ^ (cost > 0)] for literal, cost in costs.items() if cost])
+    offset = sign * constant + sum(cost for cost in costs.values() if cost < 0)
+    return Soft(clauses, [abs(cost) for cost in costs.values() if cost], False, offset, maximise)

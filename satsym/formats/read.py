@@ -13,7 +13,9 @@ from satsym.formats.opb import read_opb
 from satsym.formats.source import Text
 from satsym.formula.problem import Problem
 
-_STARTS_AS_OPB = re.compile(rb"\s*+(\*|(min|max|soft)\s*:|[-+]?\s*\d+[ \t*]*~?x\d)")
+_STARTS_AS_OPB = re.compile(
+    rb"\s*+(\*|(min|max|soft)\s*:|[-+]?\s*\d+[ \t*]*~?x\d|[-+]?\d+[ \t*]+~?[A-Za-z_][^\n;=]*=[^\n;]*;)"
+)
 _STARTS_AS_DIMACS = re.compile(rb"\s*+[cp]\s")
 
 

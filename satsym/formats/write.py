@@ -1,7 +1,10 @@
-"""Writing DIMACS CNF and WCNF."""
+"""Writing DIMACS CNF and WCNF, and the choice of a format."""
 
+import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from itertools import repeat
 from typing import BinaryIO
 
@@ -9,9 +12,12 @@ from satsym import _native
 from satsym.encode.cnf import as_cnf
 from satsym.errors import InputError
 from satsym.formats.dimacs import WEIGHT_DIGITS, looks_weighted
+from satsym.formats.files import Path
+from satsym.formats.write_opb import write_opb
 from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
+from satsym.numeric import in_digits
 
 _SEEN_FIRST = 1 << 18
 """The reader looks at no less of a file than this to tell its format."""
@@ -20,10 +26,21 @@ _SEEN_FIRST = 1 << 18
 def comments_for_output(problem: Problem) -> Comments:
     """The input's comments. WCNF has no constant and only minimises, so another one says what an OPB objective is."""
     soft, comments = problem.soft, problem.comments
+    named = "".join(f"c variable {v} is {name}\n" for v, name in problem.names.items())
+    comments = replace(comments, text=comments.text + named.encode())
     if soft is None or not (soft.offset or soft.maximise):
         return comments
-    objective = b"%d - cost" % -soft.offset if soft.maximise else b"cost - %d" % -soft.offset
+    plus = b"cost %b %d" % (b"-" if soft.offset < 0 else b"+", abs(soft.offset))
+    objective = b"%d - cost" % -soft.offset if soft.maximise else plus
     return replace(comments, text=comments.text + b"c objective = %b\n" % objective)
+
+
+def format_of_name(path: Path) -> str:
+    return "opb" if re.search(r"\.opb(\.(gz|bz2|xz|zst))?$", os.fspath(path), re.IGNORECASE) else "dimacs"
+
+
+def write_as(kind: str, stream: BinaryIO, problem: Problem, added: Formula) -> None:
+    (write_opb if kind == "opb" else write_problem)(stream, problem, added)
 
 
 def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = None) -> None:
@@ -36,12 +53,15 @@ def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = No
         for part in parts:
             stream.writelines(_text(part))
         return
-    if soft.scale.factor > 1 or max(map(abs, soft.weights), default=0) + 1 >= 10**WEIGHT_DIGITS:
+    # Few solvers read fractions. Those of a file go back as they came.
+    is_unfit = soft.scale.factor > 1 and soft.scale.kind is not Decimal
+    if is_unfit or max(map(abs, soft.weights), default=0) // soft.scale.factor + 1 >= 10**WEIGHT_DIGITS:
         raise InputError(f"WCNF files hold only integer weights, of up to {WEIGHT_DIGITS} digits")
     mark, header = b"h", b""
     if soft.has_header:
         # Custom puts the top weight above the sum of the others, but most readers hold only 64 bits.
-        mark = b"%d" % max(min(sum(map(abs, soft.weights)) + 1, 2**64 - 1), max(soft.weights, default=0) + 1)
+        total, largest = (n // soft.scale.factor for n in (sum(map(abs, soft.weights)), max(soft.weights, default=0)))
+        mark = b"%d" % max(min(total + 1, 2**64 - 1), largest + 1)
         header = b"p wcnf %d %d %b\n" % (variables, clauses + len(soft.weights), mark)
     elif not looks_weighted((comments.text + b"h " * bool(clauses))[:_SEEN_FIRST]):
         # Nothing else would tell this from CNF. The files of the MaxSAT Evaluation have the same line.
@@ -49,7 +69,7 @@ def write_problem(stream: BinaryIO, problem: Problem, added: Formula | None = No
     stream.write(_headed(header, comments))
     for part in parts:
         stream.writelines(_prefixed(repeat(mark), part))
-    stream.writelines(_prefixed((b"%d" % weight for weight in soft.weights), soft.clauses))
+    stream.writelines(_prefixed((in_digits(soft.scale.restored(w)).encode() for w in soft.weights), soft.clauses))
 
 
 def _headed(header: bytes, comments: Comments) -> bytes:

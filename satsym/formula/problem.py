@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from satsym.arrays import Flags, Ints, distinct, ints
+from satsym.errors import InputError
 from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula
 from satsym.formula.known import Known
 from satsym.formula.parities import with_short_parities_as_clauses
+from satsym.formula.stated import Stated
 from satsym.numeric import Scale
 
 _NOTHING_KNOWN, _WHOLE = Known(), Scale()
@@ -59,6 +61,18 @@ class Soft:
             constant += gain
         return {clause: weight for clause, weight in weights.items() if weight}, constant
 
+    def as_linear(self, variables: int) -> tuple[list[tuple[int, int]], int, dict[frozenset[int], int]]:
+        """The cost as pairs of a literal and its weight, and a constant. Then the clauses that need a selector for
+        that.
+
+        The selectors follow `variables`, in order.
+        """
+        weights, constant = self.merged()
+        long = {clause: weight for clause, weight in weights.items() if len(clause) > 1}
+        terms = [(min(clause) ^ 1, weight) for clause, weight in weights.items() if len(clause) == 1]
+        terms += [(2 * v, abs(weight)) for v, weight in enumerate(long.values(), variables + 1)]
+        return terms, constant + sum(weight for weight in long.values() if weight < 0), long
+
     def objective(self, cost: int) -> Any:
         """A cost in the input's terms."""
         return self.scale.restored(-cost if self.maximise else cost)
@@ -75,10 +89,23 @@ class Problem:
     comments: Comments = field(default_factory=Comments)
     is_opb: bool = False
     known: Known = _NOTHING_KNOWN
+    stated: Stated | None = None
+    """If it was read from OPB."""
 
     @property
     def variables(self) -> int:
         return self.constraints.variables
+
+    @property
+    def own_variables(self) -> int:
+        """How many of the variables are the input's. The others were made in reading it."""
+        return self.stated.variables if self.stated else self.variables
+
+    @property
+    def names(self) -> dict[int, str]:
+        """Of the variables that the input calls neither by their number nor x1, x2, ..."""
+        names = self.stated.names if self.stated else ()
+        return dict(enumerate(names, self.own_variables - len(names) + 1))
 
     @property
     def is_cnf(self) -> bool:
@@ -93,9 +120,13 @@ class Problem:
 
     def freezing(self, variables: Ints) -> "Problem":
         """With more frozen variables. They count as declared, so that no new variable takes their numbers."""
-        declared = max(self.variables, int(variables.max(initial=0)))
-        constraints = replace(self.constraints, variables=declared)
-        return replace(self, constraints=constraints, frozen=distinct(np.concatenate((self.frozen, variables))))
+        problem, last = self, int(variables.max(initial=0))
+        if last > self.own_variables:
+            if self.names or self.own_variables < self.variables:
+                raise InputError(f"cannot freeze variable {last}: the formula has {self.own_variables}")
+            stated = self.stated and replace(self.stated, variables=last)
+            problem = replace(self, constraints=replace(self.constraints, variables=last), stated=stated)
+        return replace(problem, frozen=distinct(np.concatenate((self.frozen, variables))))
 
     def for_projection(self) -> "Problem":
         """Of an input as it was read. Its 'c ind' and 'c p show' lines then freeze nothing: they say what to list."""

@@ -27,16 +27,18 @@ class Tagged:
     """Of the soft clauses, each of which stands here once."""
 
 
-def with_weights(problem: Problem) -> Tagged:
+def with_weights(problem: Problem, *, hiding: bool = False) -> Tagged:
+    """If `hiding`, the variables that were made in reading the problem only carry structure too, and get a tag."""
     hard = problem.hard
-    plain = Tagged(hard, problem.frozen, hard.variables)
+    plain = Tagged(hard, problem.frozen, problem.own_variables if hiding else hard.variables)
+    made = [(x, None) for x in range(2 * plain.visible + 2, hard.points)]
     if problem.soft is None:
-        return plain
+        return _tag(plain, made)
     costs, _ = problem.soft.merged()
     selectors = range(hard.points, hard.points + 2 * len(costs), 2)
     plain = Tagged(hard + relaxed(costs, hard.variables), plain.frozen, plain.visible)
     kinds = [(r ^ 1, abs(weight)) for r, weight in zip(selectors, costs.values(), strict=True)]
-    return replace(_tag(plain, kinds), weights=costs)
+    return replace(_tag(plain, [*kinds, *made]), weights=costs)
 
 
 def relaxed(weights: dict[frozenset[int], int], variables: int) -> Formula:

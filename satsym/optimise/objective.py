@@ -51,14 +51,10 @@ class Objective:
 
     @staticmethod
     def of_soft(hard: Formula, soft: Soft) -> "Objective":
-        weights, constant = soft.merged()
-        long = {clause: weight for clause, weight in weights.items() if len(clause) > 1}
-        terms = [(min(clause) ^ 1, weight) for clause, weight in weights.items() if len(clause) == 1]
-        terms += [(2 * v, abs(weight)) for v, weight in enumerate(long.values(), hard.variables + 1)]
-        form = Linear.of(terms, constant + sum(weight for weight in long.values() if weight < 0))
+        terms, constant, long = soft.as_linear(hard.variables)
         selected = Formula.of_lists(hard.variables, list(map(list, long)))
         gains = np.array([weight < 0 for weight in long.values()], np.bool_)
-        return Objective(hard + relaxed(long, hard.variables), [form], selected, gains)
+        return Objective(hard + relaxed(long, hard.variables), [Linear.of(terms, constant)], selected, gains)
 
     @property
     def least(self) -> int:

@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from satsym.arrays import Flags
-from satsym.backends.solvers import Team
+from satsym.backends.solvers import CP_SAT, Team
 from satsym.errors import FAILURES, InputError, SolverError, in_few_words
 from satsym.formula.problem import Problem
 from satsym.optimise.board import Board, Desk, Found, Proved
@@ -23,6 +23,7 @@ from satsym.optimise.cores import find_cores
 from satsym.optimise.descent import Descent
 from satsym.optimise.objective import Objective
 from satsym.optimise.refutation import Question, decide
+from satsym.optimise.relaxation import optimise_by_cp_sat
 from satsym.optimise.walk import walk
 from satsym.options import Options
 from satsym.pipeline import Pruning
@@ -35,7 +36,7 @@ from satsym.statistics import Statistics, Stopwatch
 
 # Shares of the time. A search that moves a bound gets up to four times its own.
 _WALK, _DESCENT, _CORES, _SYMMETRY, _HALFWAY = 0.08, 0.12, 0.25, 0.15, 0.12
-_DECIDING, _DECIDING_UNPRUNED = 0.6, 0.2
+_DECIDING, _DECIDING_UNPRUNED, _CP_SAT = 0.6, 0.2, 1.0
 _SETTLED = 0.1
 """No question is asked until the best model has stood for this many seconds, or for as long as it takes to pose one."""
 
@@ -67,6 +68,7 @@ class Optimiser:
         self._proved_by = Search(0, name="its least possible value")
         self._symmetry = Search(_SYMMETRY, name="preprocessing")
         self._cores: list[Search] = []
+        self._cp_sat: Search | None = None
         self._askers: list[Search] = []
         self._pruning: Pruning | None = None
 
@@ -74,7 +76,8 @@ class Optimiser:
         """`check` gets each better model before it is used. `start` is one to begin with."""
         self._check = check
         # Each search would otherwise import these for itself.
-        import_module("satsym.backends.pysat_").rc2()
+        if self._team.for_cores:
+            import_module("satsym.backends.pysat_").rc2()
         self._send(Proved(self._lower))
         if start is not None:
             self._take(Found(true := self._objective.completed(start), self._objective.cost(true)), self._proved_by)
@@ -114,6 +117,9 @@ class Optimiser:
                 Search(_DESCENT, name=f"descent by {name}", solver=name), partial(self._descend, name, seed)
             )
         self._turns.give(Search(_WALK, name="local search"), self._walk)
+        if team.cp_sat:
+            self._cp_sat = Search(_CP_SAT, name=CP_SAT, solver=CP_SAT)
+            self._start_cp_sat()
         # The first question is the deciding one. The others divide the gap, and so also stand in for cores.
         count = team.questions + (not has_cores)
         for i in range(count):
@@ -125,6 +131,19 @@ class Optimiser:
         for search in searches:
             search.is_pruned = self._pruning is not None and search in self._cores[::2]
             self._turns.give(search, partial(self._find_cores, search))
+
+    def _start_cp_sat(self) -> None:
+        if self._cp_sat:
+            self._cp_sat.is_pruned = self._pruning is not None
+            arguments = (
+                self._problem,
+                self._objective,
+                self._pruning,
+                self._team.cp_sat,
+                self._options.seed,
+                self._board,
+            )
+            self._turns.give(self._cp_sat, partial(optimise_by_cp_sat, *arguments))
 
     def _ask_questions(self) -> None:
         for search in self._askers:
@@ -204,9 +223,11 @@ class Optimiser:
         self._send(statistics)
         if pruning.refuted:
             self._raise_bound(math.inf, search)
-        elif search.is_pruned and not (self._cores and pruning.is_negligible):
+        # A search that has begun gives up what it has learnt only for a group that matters.
+        elif search.is_pruned and not ((self._cores or self._cp_sat) and pruning.is_negligible):
             self._pruning = pruning
             self._start_cores(self._cores[::2])
+            self._start_cp_sat()
 
     def _carry_on_without(self, search: Search, error: Exception) -> None:
         """One that ran out of memory, or whose encoding is too large. It takes only one that can prove a bound."""

@@ -41,8 +41,10 @@ class Enumeration:
             raise InputError("enumeration takes no weights to optimise")
         if (problem.hard.bounds == ODD).any():
             raise InputError("enumeration takes no XOR of more than 6 variables: it could not tell the orbits apart")
-        if project is not None and project.max(initial=0) > problem.variables:
-            raise InputError(f"cannot project on variable {project.max()}: the formula has {problem.variables}")
+        if project is not None and project.max(initial=0) > problem.own_variables:
+            raise InputError(f"cannot project on variable {project.max()}: the formula has {problem.own_variables}")
+        if project is None and problem.own_variables < problem.variables:
+            project = ints(np.arange(1, problem.own_variables + 1))
         self._problem, self._options, self._jobs, self._scheduler = problem, options, jobs, scheduler
         self._project = project
         self._numbering = Numbering(in_one_form(problem.hard.normalised()).normalised())
@@ -67,6 +69,8 @@ class Enumeration:
 
     def inputs_of_encodings(self) -> Ints | None:
         """If a quick look finds encoded constraints, the variables that are not their auxiliaries."""
+        if self._project is not None:
+            return None
         formula, frozen = self._numbering.formula, self._numbering.flags(self._problem.frozen)
         abstraction = recover(formula, frozen, Effort.for_pruning(formula, self._options.effort))
         return self._numbering.names[0::2][abstraction.formula.used] >> 1 if abstraction.blocks else None

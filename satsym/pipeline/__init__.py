@@ -3,7 +3,7 @@
 Start with `preprocess`, below, which is the order of the stages. `stages.py` holds each of them.
 """
 
-from satsym.errors import InputError, UsageError
+from satsym.errors import UnsupportedError, UsageError
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.options import Options
@@ -20,7 +20,9 @@ def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: Proo
     The stages' times and yields go to `watch`, and the steps to `proof`.
     """
     if proof and not problem.is_cnf:
-        raise InputError("a proof needs plain CNF: this input is OPB, or has weights, XORs or cardinality constraints")
+        raise UnsupportedError(
+            "a proof needs plain CNF: this input is OPB, or has weights, XORs or cardinality constraints"
+        )
     if options.trusted and not problem.known.generators:
         raise UsageError("--trust-symmetries needs --symmetries with a generator (in Python, symmetries=)")
     if options.strategy == "none":

@@ -39,7 +39,7 @@ def preprocess_for_output(
             options = replace(options, strategy="none")
         else:
             weighted = comments.weighted()
-            problem = problem.freezing(weighted[weighted <= problem.variables])
+            problem = problem.freezing(weighted[weighted <= problem.own_variables])
     if proof:
         return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof))
     return preprocess_and_probe(problem, options, watch)

@@ -50,7 +50,7 @@ def _verified(known: Known, dense: Dense, options: Options) -> Verified:
     causes: dict[int, tuple[Permutation, Formula]] = {}
     for reading, is_gone in _readings(dense, generators, options):
         verifier, selectors = _native.Verifier(reading.formula), Selectors(reading.formula, dense.visible, dense.frozen)
-        whole = list(map(selectors.extended, generators))
+        whole = list(map(selectors.extended, _with_made_variables(generators, reading.formula, dense)))
         # Any permutation of variables that are gone would pass.
         judged = {i for i, g in enumerate(generators) if not is_gone[g.support].any()}
         accepted = {i for i in judged if verifier.accepts(*whole[i])}
@@ -64,6 +64,14 @@ def _verified(known: Known, dense: Dense, options: Options) -> Verified:
         cause = _soft_clause_it_breaks(generator, dense) or _what_breaks(*causes[first], dense.numbering.names)
         raise InputError(f"{generator.name} is no symmetry: {cause}")
     return best
+
+
+def _with_made_variables(generators: list[Permutation], formula: Formula, dense: Dense) -> list[Permutation]:
+    """Those of an OPB file's products and the like are known by their constraints, as selectors are."""
+    if dense.own == dense.visible:
+        return generators
+    whole = map(Selectors(formula, dense.own, dense.frozen).extended, generators)
+    return [Permutation(g.support[g.support < dense.visible], g.images[g.support < dense.visible]) for g in whole]
 
 
 def _readings(dense: Dense, generators: list[Permutation], options: Options) -> Iterator[tuple[Abstraction, Flags]]:

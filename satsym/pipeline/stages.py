@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from random import Random
+from typing import NamedTuple
+
+import numpy as np
 
 from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
@@ -26,6 +29,7 @@ from satsym.prune.protocol import Rows
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.recover.abstract import recover
+from satsym.recover.block import Block
 from satsym.recover.effort import Effort
 from satsym.recover.pool import Choice
 from satsym.statistics import Stopwatch
@@ -33,6 +37,14 @@ from satsym.statistics import Stopwatch
 _ALL_ROUNDS = 2
 """A round is the last one if less than one stage's allowance is left of this many."""
 _NEGLIGIBLE_BITS = 0.25
+
+
+class Recovered(NamedTuple):
+    """The sums that were found encoded, in the input's numbering."""
+
+    auxiliaries: Ints
+    meaning: Formula
+    """What can take the place of all clauses on those variables: the sums, and the units that they were found under."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +60,7 @@ class Pruning:
     Thousands of small local symmetries have a huge order, but hardly shorten a search."""
     cut_off: tuple[str, ...] = ()
     had_close_choice: bool = False
+    recovered: Recovered | None = None
 
     def outweighs(self, other: "Pruning") -> bool:
         """Whether it promises to more than halve the search that the other leaves."""
@@ -96,6 +109,7 @@ class Stages:
         self._all_rounds = self._budget(self._rounds)
         self._is_last_round = False
         self._units = ints([])
+        self._recovered: Recovered | None = None
 
     def simplify(self) -> None:
         """Propagate units, set pure literals, and shrink the formula."""
@@ -116,6 +130,7 @@ class Stages:
                 abstract = self._recover_with_proof(effort)
             else:
                 abstract, blocks, _, is_cut_off = recover(stated, frozen, effort, self._visible)
+                self._recovered = self._sums_of(blocks)
                 self._journal.recovered(len(blocks))
                 self._journal.note_cut_off("recover", is_cut_off)
         self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), self._rounds * self._effort)
@@ -183,7 +198,8 @@ class Stages:
         self._journal.added(counts, added.variables - numbering.formula.variables)
         orders = [(numbering.names[part.literals], part) for part in leaders]
         added, journal = numbering.restore(added, self._declared), self._journal
-        return Pruning(added, ledger.refuted, orders, journal.bits, journal.cut_off, self._pruner.had_close_choice)
+        was_close = self._pruner.had_close_choice
+        return Pruning(added, ledger.refuted, orders, journal.bits, journal.cut_off, was_close, self._recovered)
 
     @property
     def _residual(self) -> Residual:
@@ -203,6 +219,18 @@ class Stages:
     def _budget(self, stages: float = 1) -> Budget:
         """In proportion to what is left of the formula."""
         return budget_for(len(self._residual.formula.literals), stages * self._effort)
+
+    def _sums_of(self, blocks: list[Block]) -> Recovered | None:
+        sums = [b for b in blocks if not b.is_table and any(c.bound > 1 for c in b.constraints)]
+        if not (sums := [block for block in sums if 2 * block.inputs.max() < self._visible]):
+            return None
+        units = Formula.of_rows(0, [self._units[self._units < self._visible, None]])
+        meaning, names = (
+            Formula.of_sums(0, [c for block in sums for c in block.stated()]) + units,
+            self._numbering.names,
+        )
+        auxiliaries = names[2 * np.concatenate([block.auxiliaries for block in sums])] >> 1
+        return Recovered(auxiliaries, meaning.renamed(self._declared, names))
 
     def _recover_with_proof(self, effort: Effort) -> Formula:
         """As much of recovery as a short proof is found for."""

@@ -38,6 +38,8 @@ class Answer:
     """The command line prints such a model in another way, and only the worker has seen the input."""
     bound: Any = field(default=None, repr=False, compare=False)
     """For a weighted formula, a value that no model's `cost` is better than. At an optimum it is the cost."""
+    names: dict[int, str] | None = field(default=None, repr=False, compare=False)
+    """Of the variables that an OPB file does not call x1, x2, ..., by their numbers in the model."""
 
     def __bool__(self) -> bool:
         """As the result of PySAT's `solve`: true only if there is a model."""
@@ -57,6 +59,8 @@ def checked(problem: Problem, true: Flags, statistics: Statistics, solver: str |
     """No model is passed on unless it satisfies the input. Its cost is taken from the input too."""
     if not problem.is_satisfied_by(true):
         raise SolverError(f"the model from {solver or 'local search'} does not satisfy the input")
-    soft, values = problem.soft, true[2 : problem.constraints.points : 2]
+    soft, values = problem.soft, true[2 : 2 * problem.own_variables + 2 : 2]
     cost = soft.objective(soft.cost(true)) if soft else None
-    return Answer(True, statistics, solver, is_pruned, cost, values, _for_opb=problem.is_opb)
+    return Answer(
+        True, statistics, solver, is_pruned, cost, values, _for_opb=problem.is_opb, names=problem.names or None
+    )

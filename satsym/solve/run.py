@@ -6,12 +6,14 @@ from functools import partial
 from typing import Any
 
 from satsym.backends.one_call import find_model
+from satsym.backends.solvers import CP_SAT
 from satsym.encode.cnf import as_cnf
-from satsym.errors import FAILURES
+from satsym.errors import FAILURES, InputError, UnsupportedError
 from satsym.formula.dense import Dense
 from satsym.formula.formula import Formula
 from satsym.pipeline import Pruning, preprocess
 from satsym.pipeline.known import accepted
+from satsym.pipeline.unencoded import find_model_by_cp_sat
 from satsym.processes.race import first_of, race
 from satsym.processes.worker import Send
 from satsym.proof.writer import ProofFile
@@ -31,9 +33,16 @@ class Run:
         self._task, self._proof = task, proof
 
     def __call__(self, send: Send) -> Answer:
-        """Read once. The plain solvers start at once, and the others wait for one preprocessing."""
         watch = Stopwatch(send)
         self._problem, self._statistics = watch.read(self._task.read), watch.statistics
+        try:
+            return self._answer(send)
+        except UnsupportedError as error:
+            # Only the rules for OPB know of such an answer.
+            raise error if self._problem.is_opb else InputError(str(error)) from None
+
+    def _answer(self, send: Send) -> Answer:
+        """The plain solvers start at once, and the others wait for one preprocessing."""
         if (self._problem.soft or self._task.objective) and not (self._task.conquer or self._proof):
             return optimise(self._problem, self._task, self._statistics, send)
         self._line_up = self._task.line_up()
@@ -94,6 +103,9 @@ class Run:
         is_pruned = len(pruning.added) > 0
         if conquer := self._task.conquer:
             true = conquer(self._problem, pruning, solver, watch)
+        elif solver == CP_SAT:
+            with watch.stage("solve"):
+                true = find_model_by_cp_sat(self._problem, pruning, self._task.options.seed)
         else:
             # The formula has no name here, so that the back end can free it once the solver has its copy.
             with watch.stage("solve"):

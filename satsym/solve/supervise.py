@@ -26,7 +26,7 @@ def solve(
     """`listen` gets the name of each stage, the preprocessing's `Statistics`, an `Answer` for each better model of a
     weighted formula and each `Bound` that is proved, and None while nothing happens.
     """
-    seconds, so_far = seconds_of(time_limit), _SoFar(listen)
+    seconds, so_far = seconds_of(time_limit) - (time.monotonic() - task.began), _SoFar(listen)
     with suppress(_NoRefutationError), ExitStack() as files:
         proof, copy = (None, None) if proof_path is None else _open_proof(task, proof_path, seconds, files)
         try:

@@ -1,12 +1,13 @@
 """What a run is asked to do, and which solvers race in it."""
 
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from satsym.arrays import Flags
-from satsym.backends.solvers import check_binary_proof, full_name, portfolio
+from satsym.backends.solvers import CP_SAT, check_binary_proof, name_for_run, portfolio
 from satsym.errors import UsageError
 from satsym.formula.problem import Problem
 from satsym.numeric import whole_number
@@ -42,12 +43,16 @@ class Task:
     """A model for the optimiser to begin with."""
     takes_any_solver: bool = False
     """Whether the optimiser may be given a solver that is not incremental. That then gets only its questions."""
+    began: float = field(default_factory=time.monotonic)
+    """The time limit counts from here, as it can take a while to load the solvers."""
 
     def __post_init__(self) -> None:
         self.jobs = None if self.jobs is None else whole_number(self.jobs, "the number of jobs", 1)
         if self.options.certified and ((self.jobs or 1) > 1 or self.conquer):
             raise UsageError("a proof comes from one solver, so it cannot be combined with jobs or cubes")
-        named = list(dict.fromkeys(full_name(name, proof=self.options.certified) for name in self.solvers))
+        named = list(dict.fromkeys(name_for_run(name, proof=self.options.certified) for name in self.solvers))
+        if self.conquer and CP_SAT in named[:1]:
+            raise UsageError(f"cubes take one of PySAT's solvers, not {CP_SAT}")
         if self.options.binary_proof:
             check_binary_proof(named)
         alone = self.options.certified or self.conquer

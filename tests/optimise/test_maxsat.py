@@ -106,7 +106,7 @@ def test_soft_pigeons():
         (["run", "--proof", "p"], OLD, "plain CNF"),
         (["enumerate"], OLD, "no weights"),
         (["run"], "h 1 0\n-h 1 0\n", "<stdin>:2: bad weight '-h'"),
-        (["run"], "p wcnf 1 1\n1.5 1 0\n", "<stdin>:2: bad weight '1.5'"),
+        (["run"], "p wcnf 1 1\n1.5.2 1 0\n", "<stdin>:2: bad weight '1.5.2'"),
     ],
 )
 def test_refusals(arguments, text, message, command):
