@@ -66,7 +66,8 @@ def main() -> int:
     body = [[path.name, *(f"{o[1]:.1f}" if o else "" for o in row)] for path, row in rows.items()]
     table(["file", *columns], [*body, ["solved", *(sum(map(bool, each)) for each in zip(*rows.values(), strict=True))]])
     for path in (wrong := [path for path, row in rows.items() if len({o[0] for o in row if o}) > 1]):
-        print(f"WRONG ANSWER on {path.name}: {dict(zip(columns, (o and o[0] for o in rows[path]), strict=True))}")
+        answers = {column: o[0] for column, o in zip(columns, rows[path], strict=True) if o}
+        print(f"WRONG ANSWER: the solvers disagree on {path.name}: {answers}")
     return 1 if wrong else 0
 
 

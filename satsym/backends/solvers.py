@@ -76,7 +76,7 @@ def team(named: list[str], jobs: int | None) -> Team:
 
 def check_incremental(named: list[str]) -> None:
     if unfit := ONE_SHOT.intersection(named):
-        raise SolverError(f"MaxSAT needs an incremental solver, which {min(unfit)} is not")
+        raise SolverError(f"optimisation needs an incremental solver, which {min(unfit)} is not")
     if unfit := NEEDS_BOTH_BUDGETS.intersection(named):
         raise SolverError(f"PySAT's MaxSAT solver does not work with {min(unfit)}")
 

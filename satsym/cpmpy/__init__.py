@@ -1,23 +1,28 @@
-"""satsym for CPMpy. After ``import satsym.cpmpy``, ``model.solve(solver="satsym")`` works.
+"""satsym for CPMpy: `break_symmetries` for any solver, and after this import the solvers "satsym" and "satsym:ortools".
 
-Start with `terms.py`, the normal form into which `reading.py` brings a model. `solver.py` solves that as SAT, by way of
-`encoder.py`.
+Start with `terms.py`, the normal form into which `reading.py` brings a model. Two roads lead on from there. `solver.py`
+solves it as SAT, by way of `encoder.py`. `group.py` finds its symmetry, and `breaking.py` states the pruning in CPMpy.
 """
 
 try:
+    from cpmpy.solvers.solver_interface import SolverStatus
     from cpmpy.solvers.utils import SolverLookup
 except ImportError as error:
     raise ImportError("satsym.cpmpy needs CPMpy: install satsym with the extra [cpmpy]") from error
 
+from satsym.cpmpy.api import break_symmetries, find_symmetries
+from satsym.cpmpy.describing import ModelSymmetries
 from satsym.cpmpy.solver import CPM_satsym
 
-__all__ = ["CPM_satsym"]
+__all__ = ["CPM_satsym", "ModelSymmetries", "break_symmetries", "find_symmetries"]
 
 
 def _register() -> None:
     """CPMpy has no way to add a solver but to replace its list."""
     others = SolverLookup.base_solvers
     SolverLookup.base_solvers = classmethod(lambda _: [*others(), ("satsym", CPM_satsym)])
+    # A model whose time ran out before its solver was made keeps a status of CPMpy's own making.
+    SolverStatus.bound = None
 
 
 _register()

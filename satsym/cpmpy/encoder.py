@@ -4,17 +4,18 @@ A Boolean term gets only the half of its definition that is used (Plaisted and G
 """
 
 import operator
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, product
 
 from satsym.cpmpy.integers import ALWAYS, Clauses, Integer, Listed, Scaled, Weighed, Wide
-from satsym.cpmpy.labels import classes_of_labels
+from satsym.cpmpy.labels import MOST_LABELS, classes_of_labels
 from satsym.cpmpy.linear import post_at_least, weighed_sum
 from satsym.cpmpy.terms import FALSE, MOST_VALUES, TRUE, Affine, Domain, Terms, divided, size_of
 
 _MOST_PAIRS = 10_000
 """A function of two integers is written as a table if that has at most so many rows."""
+_MOST_CLAUSES_FOR_ONE = 5000
 _LONGEST_XOR = 4
 _FUNCTIONS: dict[str, Callable[[int, int], int]] = {
     "mul": operator.mul,
@@ -34,12 +35,15 @@ class Encoder:
         """The literals whose gates imply them."""
         self._integers: dict[Affine, Integer] = {}
         self._surveyed = set[int]()
+        self._uses = Counter[int]()
         self.labels = set[int]()
         """The integer terms that are only labels."""
 
     def survey(self, roots: Iterable[int], numbers: Iterable[int]) -> None:
         """Look at all the new terms before any is encoded. Those in `numbers` are used as such elsewhere."""
-        self.labels.update(*classes_of_labels(self._terms, self._terms.reachable(roots, self._surveyed), numbers))
+        new = self._terms.reachable(roots, self._surveyed)
+        self.labels.update(*classes_of_labels(self._terms, new, numbers))
+        self._uses.update(below for number in new for below in self._terms.below(number))
 
     # Boolean terms
 
@@ -211,7 +215,7 @@ class Encoder:
         (kind, arguments), values = terms.terms[number], terms.domains[number]
         if terms.is_boolean(number):
             self._integers[least] = Listed(self._out, values, direct=False, literal=self._same(2 * number))
-        elif kind == "int" and self.preference == "binary":
+        elif kind == "int" and (self.preference == "binary" or self._is_dear_to_list(number)):
             self._integers[least] = Wide(self._out, values)
         elif kind == "int":
             self._new(
@@ -226,6 +230,11 @@ class Encoder:
         elif not self._tabulate(least, _FUNCTIONS[kind], arguments):
             self._new(least, values)
             self._post_each(self._arithmetic(least, kind, *arguments))
+
+    def _is_dear_to_list(self, variable: int) -> bool:
+        """Each constraint on it would have a clause or more for each value."""
+        size = size_of(self._terms.domains[variable])
+        return self.preference == "auto" and size > MOST_LABELS and size * self._uses[variable] > _MOST_CLAUSES_FOR_ONE
 
     def _define_largest(self, own: Affine, arguments: Sequence[Affine]) -> None:
         terms, integers = self._terms, list(map(self.integer, arguments))

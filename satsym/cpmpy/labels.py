@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from satsym.cpmpy.terms import Affine, Terms, size_of
 
-_MOST_LABELS = 256
+MOST_LABELS = 256
 
 
 def classes_of_labels(terms: Terms, used: Iterable[int], numbers: Iterable[int]) -> list[list[int]]:
@@ -53,5 +53,5 @@ def classes_of_labels(terms: Terms, used: Iterable[int], numbers: Iterable[int])
     return [
         members
         for members in classes.values()
-        if counted.isdisjoint(members) and all(size_of(terms.domains[term]) <= _MOST_LABELS for term in members)
+        if counted.isdisjoint(members) and all(size_of(terms.domains[term]) <= MOST_LABELS for term in members)
     ]

@@ -1,7 +1,9 @@
 """From CPMpy's expressions to terms. A global constraint without a reader here is read as its decomposition."""
 
 import operator
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from itertools import combinations
 from typing import Any
@@ -11,13 +13,25 @@ from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions import globalconstraints as constraints
 from cpmpy.expressions import globalfunctions as functions
 from cpmpy.expressions.core import BoolVal, Comparison, Expression, Operator
-from cpmpy.expressions.utils import is_star
+from cpmpy.expressions.utils import flatlist, is_star
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from cpmpy.transformations.normalize import toplevel_list
 from cpmpy.transformations.safening import no_partial_functions, safen_objective
 
 from satsym.cpmpy.terms import FALSE, MOST_VALUES, TRUE, Affine, Domain, Terms, size_of
 from satsym.numeric import exact
+
+_FRAMES = 10_000
+
+
+@contextmanager
+def deeply() -> Iterator[None]:
+    """Each level of an expression takes several calls here, where it takes CPMpy one or two."""
+    sys.setrecursionlimit(max(before := sys.getrecursionlimit(), _FRAMES))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
 
 
 class Reader:
@@ -32,16 +46,17 @@ class Reader:
         self._read: dict[int, tuple[Any, Affine]] = {}
         """By the identity of the expression, which is kept so that no other takes that."""
 
+    @deeply()
     def add(self, stated: Any) -> None:
         listed = no_partial_functions(toplevel_list(stated))
         # A variable that is new gets a domain with holes, so that no time goes into values that it cannot have.
         for constraint in listed:
-            if type(constraint) is constraints.InDomain and is_variable(x := constraint.args[0]):
+            if type(constraint) is constraints.InDomain and is_variable(x := constraint.args[0]) and not x.is_bool():
                 self._variable(x, sorted({v for v in map(_whole, constraint.args[1]) if x.lb <= v <= x.ub}))
         for constraint in listed:
             self._state(constraint)
-        self._read.clear()
 
+    @deeply()
     def objective(self, expression: Any) -> Affine:
         if isinstance(expression, Expression):
             expression, defining = safen_objective(expression)
@@ -58,6 +73,7 @@ class Reader:
     def _state(self, constraint: Any) -> None:
         """A constraint that must hold often has a simpler decomposition than one that may be false."""
         if isinstance(constraint, constraints.GlobalConstraint) and not self._knows(constraint):
+            self._read_arguments(constraint)
             try:
                 return self.add(list(constraint.decompose_positive()))
             except NotImplementedError:
@@ -100,6 +116,7 @@ class Reader:
     def _compound(self, expression: Any) -> Affine | int:
         if reader := _READERS.get(type(expression)):
             return reader(self, expression)
+        self._read_arguments(expression)
         try:
             value, defining = getattr(expression, "decompose", _cannot)()
         except NotImplementedError:
@@ -113,6 +130,10 @@ class Reader:
         )
         self.add(defining)
         return self.truth(safe) ^ 1
+
+    def _read_arguments(self, expression: Any) -> None:
+        """A partial function among them must be defined. Within the decomposition, it would only falsify a part."""
+        self.numbers(x for x in flatlist(expression.args) if isinstance(x, Expression) and not is_variable(x))
 
     def _unknown(self, expression: Any) -> Affine:
         raise NotSupportedError(f"satsym cannot encode {expression}, which has no decomposition")

@@ -14,14 +14,18 @@ from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import argval, flatlist
 from cpmpy.solvers.pysat import CPM_pysat
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
+from cpmpy.solvers.utils import SolverLookup
 from cpmpy.transformations.get_variables import get_variables
+from cpmpy.transformations.int2bool import IntVarEncDirect, _encode_int_var
 from cpmpy.transformations.normalize import toplevel_list
 from pysat.formula import IDPool
 
 import satsym
 from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
+from satsym.cpmpy.behind import Behind
 from satsym.cpmpy.integers import inner, outer
+from satsym.cpmpy.labels import MOST_LABELS
 from satsym.cpmpy.translation import Translation
 from satsym.dropin.solver import Solver
 from satsym.formats.load import load_clauses
@@ -35,16 +39,21 @@ from satsym.solve.supervise import solve
 from satsym.solve.task import Task
 
 _DEFAULT = "cadical195"
+_CONFLICTS_FOR_A_HINT = 1000
 _SETTINGS = frozenset({"strategy", "effort", "seed", "without", "prune_after"})
 
 
-class Status(SolverStatus):  # type: ignore[misc]
-    bound: int | None = None
-    """With an objective, a value that no solution is better than."""
-
-
 class CPM_satsym(CPM_pysat):  # type: ignore[misc]
-    """The subsolver is any of PySAT's, as in ``solver="satsym:glucose4"``. `options` are those of `satsym.Solver`."""
+    """The subsolver is any of PySAT's, as in ``solver="satsym:glucose4"``. `options` are those of `satsym.Solver`.
+
+    With one of CPMpy's solvers, as in ``solver="satsym:ortools"``, that one gets the pruned model.
+    """
+
+    def __new__(cls, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> Any:
+        name = str(subsolver).removeprefix("satsym:")
+        if name.partition(":")[0] in dict(SolverLookup.base_solvers()).keys() - {"satsym"}:
+            return Behind(cpm_model, name, **options)
+        return super().__new__(cls)
 
     def __init__(self, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> None:
         self._named = [] if subsolver in (None, "satsym") else [str(subsolver).removeprefix("satsym:")]
@@ -56,6 +65,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         self._sign = 1
         """1 to minimise, -1 to maximise."""
         self._core: list[int] = []
+        self._is_handed_out, self._encodings = False, dict[str, Any]()
         self._deadline_of_all = math.inf
         SolverInterface.__init__(self, name=f"satsym:{name}", cpm_model=cpm_model)
 
@@ -76,6 +86,8 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         for constraint in constraints:
             if isinstance(constraint, DirectConstraint):
                 constraint.callSolver(self, self.pysat_solver)
+        if self._is_handed_out:
+            self._up_to_date()
         return self
 
     __add__ = add
@@ -93,7 +105,24 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
     @property
     def pysat_solver(self) -> Solver:
-        """The drop-in `Solver`, with all that has been added."""
+        """The drop-in `Solver`. The caller may keep it, so from now on it gets each constraint at once."""
+        self._is_handed_out = True
+        return self._up_to_date()
+
+    @property
+    def ivarmap(self) -> dict[str, Any]:
+        """As in CPMpy's back end for PySAT, Boolean variables for each integer. They are made only when asked for."""
+        for x in [x for x in self.user_vars if not (x.is_bool() or x.name in self._encodings)]:
+            kind = "direct" if x.ub - x.lb < MOST_LABELS else "binary"
+            encoding, domain = _encode_int_var(self._encodings, x, kind if self.encoding == "auto" else self.encoding)
+            if isinstance(encoding, IntVarEncDirect):
+                self.add([encoding.eq(value) == (x == value) for value in range(x.lb, x.ub + 1)])
+            else:
+                terms, constant = encoding.encode_term()
+                self.add([domain, x == constant + sum(weight * bit for weight, bit in terms)])
+        return self._encodings
+
+    def _up_to_date(self) -> Solver:
         self._encode()
         out = self._translation.out
         self._solver.append_formula(out.clauses)
@@ -112,7 +141,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         get_variables([x for x, _ in pairs], collect=self.user_vars)
         self._encode()
         literals = [literal for x, value in pairs for literal in self._translation.phases(x, int(value))]
-        self.pysat_solver._hint(literals)
+        self._up_to_date()._hint(literals)
 
     # Solving
 
@@ -140,7 +169,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         if assumptions is not None:
             self.assumption_vars = list(assumptions)
         assumed = [] if assumptions is None else self.solver_vars(self.assumption_vars)
-        self.cpm_status = Status(self.name)
+        self.cpm_status = SolverStatus(self.name)
         if self.has_objective():
             self.cpm_status.exitstatus = self._optimise(assumed, deadline, jobs, display)
         else:
@@ -165,8 +194,10 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         return [x for x in self.assumption_vars if self.solver_var(x) in core]
 
     def _decide(self, assumed: list[int], deadline: float) -> tuple[Any, Flags | None]:
-        solver = self.pysat_solver
-        if deadline == math.inf:
+        solver = self._up_to_date()
+        if self._follows_hint(assumed):
+            status: bool | None = True
+        elif deadline == math.inf:
             status = solver.solve(assumed)
         else:
             left = deadline - time.monotonic()
@@ -175,6 +206,19 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             self._core = solver.get_core() or []
             return ExitStatus.UNKNOWN if status is None else ExitStatus.UNSATISFIABLE, None
         return ExitStatus.FEASIBLE, assignment(self._points, from_dimacs(solver.get_model() or []))
+
+    def _follows_hint(self, assumed: list[int]) -> bool:
+        """Whether a short search finds a solution with the whole hint. A decision on a gate can overrule phases."""
+        solver = self._solver
+        if not solver._said.hints:
+            return False
+        try:
+            solver.conf_budget(_CONFLICTS_FOR_A_HINT)
+            return bool(solver.solve_limited([*assumed, *solver._said.hints.values()]))
+        except NotImplementedError:
+            return False
+        finally:
+            solver._budgets = {}
 
     @property
     def _points(self) -> int:

@@ -117,13 +117,12 @@ class Terms:
             if (number := waiting.pop()) not in seen:
                 seen.add(number)
                 found.append(number)
-                waiting += self._below(self.terms[number])
+                waiting += self.below(number)
         return sorted(found)
 
-    @staticmethod
-    def _below(term: Term) -> list[int]:
+    def below(self, number: int) -> list[int]:
         literals, affines = list[int](), list[Affine]()
-        match term:
+        match self.terms[number]:
             case "or" | "xor", arguments:
                 literals += arguments
             case "cases", arguments:
@@ -132,7 +131,7 @@ class Terms:
                 affines = [affine for row in rows for affine in row]
             case operator, arguments if operator not in ("bool", "int"):
                 affines += arguments
-        return [x >> 1 for x in literals] + [number for affine in affines for number, _ in affine.parts]
+        return [x >> 1 for x in literals] + [term for affine in affines for term, _ in affine.parts]
 
     def arguments_of_largest(self, affine: Affine) -> list[Affine]:
         """Those whose largest it is. To bound it from above is to bound each of them."""

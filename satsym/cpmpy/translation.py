@@ -8,7 +8,7 @@ from cpmpy.expressions.globalconstraints import ShortTable, Table
 
 from satsym.cpmpy.encoder import Encoder
 from satsym.cpmpy.integers import ALWAYS, Clauses, inner
-from satsym.cpmpy.reading import Reader, cells_of
+from satsym.cpmpy.reading import Reader, cells_of, deeply
 from satsym.cpmpy.terms import MOST_VALUES, TRUE, Affine, size_of
 from satsym.optimise.objective import Linear
 
@@ -38,6 +38,7 @@ class Translation(Reader):
             for literal in (terms.equal(column, value) for value in terms.values(column)):
                 self.require(terms.any([literal ^ 1, *supports[literal], *supports[TRUE]]))
 
+    @deeply()
     def encode(self, variables: Iterable[Any]) -> None:
         """All that has been read, and these variables even if nothing is said of them."""
         new = self.numbers(x for x in variables if x.name not in self._made)
@@ -51,6 +52,7 @@ class Translation(Reader):
             self.encoder.post(literal)
         self.required.clear()
 
+    @deeply()
     def forms(self) -> list[Linear]:
         """Those whose largest the cost is. They may overstate it, but not in every model of the same solution."""
         assert self.cost is not None

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from satsym.arrays import Flags
+from satsym.arrays import Flags, Ints
 from satsym.budget import Budget
 from satsym.groups.structure import ArrangedPart
 from satsym.proof.step import Step
@@ -39,6 +39,8 @@ class Leaders:
             self.order = self.order[np.argsort(~first[self.literals[self.order]], kind="stable")]
         self.steps: list[Step] = []
         """The steps that have been taken under this order so far."""
+        self.compared: list[Ints] = []
+        """The elements that have lex-leader clauses among those steps."""
 
     @property
     def lex_suffices(self) -> bool:

@@ -7,6 +7,9 @@ from types import SimpleNamespace
 import cpmpy as cp
 import numpy as np
 import pytest
+from cpmpy.exceptions import NotSupportedError
+from cpmpy.expressions.globalconstraints import GlobalConstraint
+from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.solvers.solver_interface import ExitStatus
 from watching import patiently
 
@@ -68,3 +71,41 @@ def test_weights_that_overflow_their_type(kind, sign):
     model = cp.Model(cp.sum(b) == 2, cp.sum(b * weights) >= largest)
     model.objective(cp.sum(b * weights), minimize=sign > 0)
     assert model.solve(solver="satsym") and model.objective_value() == 2 * largest - 2 - sign
+
+
+def test_a_boolean_with_a_domain_stays_a_variable_of_the_solver():
+    p = cp.boolvar()
+    assert not CPM_satsym(cp.Model(cp.InDomain(p, [1]))).solve(assumptions=[~p])
+
+
+def test_what_it_inherits_from_the_back_end_for_pysat():
+    (p, q), x, wide = cp.boolvar(2), cp.intvar(0, 4), cp.intvar(0, 1000)
+    solver = CPM_satsym(cp.Model(p | q, wide == 200 * x + 1))
+    assert solver.solve(assumptions=[solver.ivarmap[x.name].eq(3)]) and solver.ivarmap[wide.name].decode() == 601
+    native = solver.native_model
+    solver += [cp.DirectConstraint("add_clause", ([~p],)), ~q]
+    assert not native.solve()
+
+
+def test_display_options_and_hints_on_integers():
+    x, shown = cp.intvar(0, 9, shape=3), []
+    solver = CPM_satsym(cp.Model(cp.AllDifferent(x), cp.sum(x) > 4))
+    for hint in ([7, 2, 5], [1, 9, 0], [3, 4, 8]):
+        solver.solution_hint(x, hint)
+        assert solver.solve(display=lambda: shown.append(x.value().tolist())) and shown.pop() == hint
+    solver.maximize(cp.sum(x))
+    assert solver.solve(display=lambda: shown.append(solver.objective_value()), jobs=2, effort=2, without=["mmc"])
+    assert shown == sorted(set(shown)) and (shown[0], shown[-1]) == (15, 24)
+    assert solver.solve(strategy="none") and "none" in solver.native_model.pruning_off
+
+
+def test_what_is_not_supported():
+    b = cp.boolvar(shape=2)
+    with pytest.raises(NotSupportedError, match="FloatSum"):
+        CPM_satsym().maximize(FloatSum([0.2, 0.9], b))
+    with pytest.raises(NotSupportedError, match="no option 'num_workers'"):
+        cp.Model(cp.any(b)).solve(solver="satsym", num_workers=1)
+    with pytest.raises(NotSupportedError, match="no decomposition"):
+        CPM_satsym(cp.Model(b[0] | GlobalConstraint("odd", (b[1],))))
+    (model := cp.Model(minimize=cp.sum(b))).solve(solver="satsym", time_limit=1e-9)
+    assert model.status().bound is None

@@ -84,3 +84,22 @@ x, y, z = cp.intvar(0, 3, shape=4), cp.intvar(0, 7, shape=4), cp.intvar(0, 5, sh
 def test_the_formula_has_the_symmetry_of_the_model(model, order):
     solver = CPM_satsym(model, prune_after=0, effort=10)
     assert solver.solve() and solver.native_model.pruning.group_order % order == 0
+
+
+def test_a_partial_function_in_a_decomposed_constraint_must_be_defined():
+    i, y, entries = cp.intvar(0, 5), cp.intvar(0, 1), cp.cpm_array([4, 7, 9])
+    for constraint in (
+        cp.Count([entries[i], y], 1) == 1,
+        cp.LexLess([y, entries[i]], [1, 0]),
+        cp.NValue([entries[i], y]) > 0,
+    ):
+        model = cp.Model(constraint, maximize=i)
+        assert model.solve(solver="satsym") and i.value() == 2
+
+
+def test_a_deep_expression_and_many_constraints_on_wide_integers():
+    stock = cp.intvar(0, 3)
+    for delivery in cp.intvar(0, 3, shape=100):
+        stock = cp.max([stock, delivery]) - cp.boolvar()
+    assert cp.Model(stock == 1).solve(solver="satsym") and stock.value() == 1
+    assert size_of([a != b for a, b in combinations(cp.intvar(0, 1000, shape=12), 2)]) < 10_000

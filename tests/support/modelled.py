@@ -2,7 +2,7 @@
 solutions.
 """
 
-from itertools import product
+from itertools import combinations, product
 from random import Random
 
 import cpmpy as cp
@@ -101,6 +101,12 @@ class Maker:
                 lambda: cp.Table([a, y], self.rows(2)),
             ),
             *(lambda: cp.LexLessEq([x, p], [y, q]), lambda: cp.LexChainLess([[x, y], [y, z], [z, x]])),
+            *(
+                lambda: cp.Count([a, y], self.small()) == 1,
+                lambda: cp.NValue([a, b]) == 1,
+                lambda: cp.LexLess([a, y], [z, b]),
+            ),
+            *(lambda: g.AllEqualExceptN([a, b, z], [1]), lambda: cp.InDomain(p, [1])),
             lambda: cp.LexChainLessEq([[x, y], [y, z]]),
             lambda: cp.NoOverlap([x, y, z], lengths),
             lambda: cp.NoOverlap([x, y], lengths[:2], [z, y + lengths[1]]),
@@ -195,3 +201,38 @@ def solutions(variables, constraints, objective=0):
 
 def values_of(variables):
     return tuple(int(x.value()) for x in variables)
+
+
+def structured_model(seed):
+    """As `planted_model`, for larger groups: a matrix, a graph, or a colouring with variables that follow its
+    values.
+    """
+    random = Random(seed)
+    top = random.choice((1, 1, 2))
+    new = cp.boolvar if top == 1 and seed % 2 else lambda shape: cp.intvar(0, top, shape=shape)
+    kind = random.choice(["matrix", "graph", "colouring"])
+    if kind == "colouring":
+        xs, used = cp.intvar(0, 3, shape=4), cp.boolvar(shape=4)
+        edges = random.sample(list(combinations(xs, 2)), random.randint(1, 5))
+        constraints = [a != b for a, b in edges] + [x >= 0 for x in xs]
+        if random.random() < 0.5:
+            return list(xs), constraints, random.choice([cp.max(xs), cp.NValue(xs), cp.max(xs[1:]), cp.min(xs)])
+        limits = [cp.Count(xs, v) <= 2 * used[v] if seed % 2 else (cp.Count(xs, v) > 0) == used[v] for v in range(4)]
+        return [*xs, *used], constraints + limits, cp.sum(used)
+    if kind == "matrix":
+        cells = new(shape=(3, 4 - top))
+        families = [list(cells), list(cells.T), [a * b for a, b in combinations(cells, 2)]]
+    else:
+        n = 6 - top
+        cells = new(shape=n * (n - 1) // 2)
+        edge = dict(zip(combinations(range(n), 2), cells, strict=True))
+        families = [[[e for pair, e in edge.items() if v in pair] for v in range(n)]]
+        families.append([[edge[pair] for pair in combinations(three, 2)] for three in combinations(range(n), 3)])
+    rules = [
+        *(lambda line: cp.sum(line) <= top + 1, lambda line: cp.sum(line) >= 1, lambda line: ~cp.AllEqual(line)),
+        *(lambda line: cp.sum(line) != top, lambda line: cp.max(line) - cp.min(line) >= top),
+        lambda line: cp.Count(list(line), top) <= 1 + seed % 2,
+    ]
+    chosen = [(random.choice(rules), family) for family in families if family is families[0] or random.random() < 0.7]
+    costs = [cp.sum(cells), cp.max([cp.sum(line) for line in families[0]]), cp.NValue(list(cells.flat))]
+    return list(cells.flat), [rule(line) for rule, family in chosen for line in family], random.choice(costs)

@@ -31,6 +31,7 @@ def leaders(context: Context, given: Leaders) -> Iterator[Offer]:
 def chains(context: Context, given: Leaders, elements: Iterable[Ints]) -> Iterator[Offer]:
     """The clauses of each element, under the given order."""
     for g in elements:
+        given.compared.append(g)
         yield Offer(lex_leader(given.literals, g, given.order, LONGEST_CHAIN, context.variables() + 1))
 
 
