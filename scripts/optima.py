@@ -1,6 +1,6 @@
 """Symmetric optimisation models through satsym and OR-Tools, on one core each.
 
-    python scripts/optima.py [MODEL...] [--time-limit S] [--only SOLVER]
+    python scripts/optima.py [MODEL...] [--time-limit S] [--only SOLVER] [--jobs N]
     python scripts/optima.py --opb FOLDER
 
 SOLVER is any of CPMpy's, and SOLVER+textbook adds the usual symmetry-breaking constraints. A cell has the CPU seconds
@@ -8,23 +8,23 @@ to prove the optimum, CPMpy's own included. With --opb, the linear models are on
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from cpmpy.tools.io.opb import write_opb
-from peers import table
 from problems.files import name_of
 from problems.optimisation import CASES, LINEAR
-from timing import Outcome, cell, scores, solved
+from timing import compared
 
-SOLVERS = ["satsym", "ortools", "satsym+textbook", "ortools+textbook"]
+SOLVERS = ["satsym", "satsym:ortools", "ortools", "satsym+textbook", "ortools+textbook"]
 
 
-def attempt(build: Any, sizes: tuple[Any, ...], solver: str, limit: float) -> Outcome | None:
+def model_of(build: Any, sizes: tuple[Any, ...], solver: str) -> Any:
     model, textbook = build(*sizes)
     if solver.endswith("+textbook"):
         model += textbook
-    return solved(model, solver.removesuffix("+textbook"), limit)
+    return model
 
 
 def main() -> int:
@@ -33,6 +33,7 @@ def main() -> int:
     parser.add_argument("models", nargs="*", metavar="MODEL")
     parser.add_argument("--time-limit", type=float, default=15, metavar="S")
     parser.add_argument("--only", action="append", metavar="SOLVER")
+    parser.add_argument("--jobs", type=int, default=1, metavar="N")
     parser.add_argument("--opb", type=Path, metavar="FOLDER")
     arguments = parser.parse_args()
     if unknown := set(arguments.models) - cases.keys():
@@ -46,10 +47,11 @@ def main() -> int:
             elif arguments.models:
                 print(f"{name} is not linear, and is left out")
         return 0
-    solvers, limit = arguments.only or SOLVERS, arguments.time_limit
-    rows = {name: [attempt(build, sizes, s, limit) for s in solvers] for name, (build, sizes, _) in cases.items()}
-    body = [[name, *map(cell, row)] for name, row in rows.items()]
-    table(["model", *solvers], body + scores(list(rows.values()), limit))
+    solvers = arguments.only or SOLVERS
+    models = {
+        name: {s: partial(model_of, build, sizes, s) for s in solvers} for name, (build, sizes, _) in cases.items()
+    }
+    rows = compared(models, arguments.time_limit, arguments.jobs)
     for name in (
         wrong := [name for name, row in rows.items() if any(o and o.objective != cases[name][2] for o in row)]
     ):

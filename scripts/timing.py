@@ -1,10 +1,13 @@
 """Solving a CPMpy model on one core, under a limit on CPU time."""
 
 import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
 from cpmpy.transformations.normalize import toplevel_list
+from peers import table
 
 import satsym.cpmpy  # noqa: F401
 from satsym.processes.race import race
@@ -17,22 +20,43 @@ class Outcome(NamedTuple):
     """CPU time, with that of CPMpy and of child processes."""
 
 
-def solved(model: Any, solver: str, limit: float) -> Outcome | None:
-    """None unless the solver ends within the limit. Each solution is checked."""
+def solved(build: Callable[[], Any], solver: str, limit: float) -> Outcome | None:
+    """None unless the solver ends within the limit. The model is built in the worker, and each solution is checked."""
     try:
-        outcome: Outcome | None = race([partial(_solve, model, solver)], 1.2 * limit)
+        outcome: Outcome | None = race([partial(_solve, build, solver, limit)], 1.5 * limit + 5)
     except ImportError as error:
         raise SystemExit(f"missing: {error}") from None
     return outcome if outcome and outcome.seconds <= limit else None
 
 
-def _solve(model: Any, solver: str, _: object) -> Outcome:
-    start = sum(os.times()[:4])
-    answer = model.solve(solver=solver, **{"num_workers": 1} if solver.endswith("ortools") else {})
+def _solve(build: Callable[[], Any], solver: str, limit: float, _: object) -> Outcome | None:
+    model, start = build(), sum(os.times()[:4])
+    settings: dict[str, float] = {"num_workers": 1} if solver.endswith("ortools") else {}
+    answer = model.solve(solver=solver, time_limit=1.1 * limit, **settings)
     seconds = sum(os.times()[:4]) - start
     if answer and not all(constraint.value() for constraint in toplevel_list(model.constraints)):
         raise AssertionError(f"the solution from {solver} is wrong")
-    return Outcome(answer, model.objective_value() if model.has_objective() else None, seconds)
+    if model.status().exitstatus.name in ("UNKNOWN", "FEASIBLE" * model.has_objective()):
+        return None
+    return Outcome(answer, model.objective_value() if answer and model.has_objective() else None, seconds)
+
+
+def compared(
+    models: dict[str, dict[str, Callable[[], Any]]], limit: float, jobs: int
+) -> dict[str, list[Outcome | None]]:
+    """Prints the table. For each model and column, `models` has a builder. A column's solver is its name up to a +."""
+    columns = list(next(iter(models.values())))
+    with ThreadPoolExecutor(jobs) as pool:
+        started = {
+            name: [pool.submit(solved, build, column.partition("+")[0], limit) for column, build in row.items()]
+            for name, row in models.items()
+        }
+        rows = {name: [future.result() for future in row] for name, row in started.items()}
+    table(
+        ["model", *columns],
+        [[name, *map(cell, row)] for name, row in rows.items()] + scores(list(rows.values()), limit),
+    )
+    return rows
 
 
 def scores(outcomes: list[list[Outcome | None]], limit: float) -> list[list[object]]:

@@ -15,10 +15,11 @@ import numpy as np
 from satsym.arrays import Ints, ints
 from satsym.cpmpy.group import ModelGroup
 from satsym.cpmpy.images import Images
+from satsym.cpmpy.lex import lex_less_or_equal
 from satsym.cpmpy.ordering import Ordering
 from satsym.groups.permutation import Permutation, compose, identity, moved_in_order, moving
 from satsym.groups.stabiliser import Transversal
-from satsym.groups.structure import ArrangedPart
+from satsym.groups.structure import ArrangedPart, Structure
 from satsym.prune.ledger import Ledger
 from satsym.prune.pruner import Pruner
 from satsym.prune.rules.lex import LONGEST_CHAIN
@@ -39,9 +40,11 @@ class Breaking:
     def constraints(self) -> list[Any]:
         group, ordering, found = self._group, self._ordering, list[Any]()
         labels = [
-            ([x for x in ordering.decisions if group.variables[x].labels == k], v) for k, v in group.interchangeable
+            ([x for x in ordering.decisions if group.variables[x].labels == k], v) for k, v in ordering.interchangeable
         ]
-        labels = [(members, values) for members, values in labels + group.below_the_largest() if members]
+        # The generators say nothing of the other variables, so those can have no place in the order.
+        labels += [(members, v) for members, v in group.below_the_largest() if set(members) <= set(ordering.decisions)]
+        labels = [(members, values) for members, values in labels if members]
         order = ordering.of_integers([members for members, _ in labels])
         for members, values in labels:
             found += self._first_uses(list(filter(set(members).__contains__, order)), values)
@@ -52,8 +55,7 @@ class Breaking:
     def _of_integers(self, part: ArrangedPart, order: list[int]) -> Iterator[Any]:
         literals, structure = part
         generators = structure.generators()
-        is_small = all(group.degree == 2 for group in structure.symmetric)
-        for g in (is_small and _elements(generators)) or list(generators):
+        for g in _elements(structure) or list(generators):
             yield from self._at_most_its_image(Permutation.of(g).renamed(literals), order, LONGEST_CHAIN)
         is_value = np.array([x & ~1 not in self._group.variables for x in literals.tolist()])
         own = list(filter(set(literals.tolist()).__contains__, order))
@@ -71,14 +73,14 @@ class Breaking:
             and not len(structure.others)
             and structure.symmetric[0].rows().size == len(literals)
         )
-        ledger = Ledger(residual.formula.variables, residual.formula.points)
-        pruner = Pruner(residual, ledger, frozenset({"lex"}) if is_one else _BOOLEAN_RULES, Random(0))
+        elements, ledger = _elements(structure), Ledger(residual.formula.variables, residual.formula.points)
+        pruner = Pruner(residual, ledger, frozenset({"lex"}) if is_one or elements else _BOOLEAN_RULES, Random(0))
         leaders = pruner.keep_leaders(part, self._group.budget())
         order = literals[leaders.order].tolist()
-        for i, g in enumerate(leaders.compared):
-            longest = LONGEST_CHAIN if i < len(leaders.generators) else _SHORT_CHAIN
+        for i, g in enumerate(elements or leaders.compared):
+            longest = LONGEST_CHAIN if elements or i < len(leaders.generators) else _SHORT_CHAIN
             yield from self._at_most_its_image(Permutation.of(g).renamed(literals), order, longest)
-        if not (is_one or leaders.lex_suffices):
+        if not (is_one or elements or leaders.lex_suffices):
             yield from self._cuts(literals, leaders.generators, leaders.order)
         for step in leaders.steps:
             if step.rule == "mmc":
@@ -132,7 +134,7 @@ class Breaking:
             (x, image.get(x, x)) for x in compared[:1] if not self._images.renames_values(x, image)
         )
         if len(pairs) > 1:
-            yield cp.LexLessEq(*map(list, zip(*pairs, strict=True)))
+            yield lex_less_or_equal(*map(list, zip(*pairs, strict=True)))
         elif pairs and image.get(x := compared[0]) == x ^ 1:
             yield self._images.in_its_lower_half(x)
         elif pairs:
@@ -148,16 +150,19 @@ class Breaking:
                 break
             decided += 1
             yield variables[x].expression == value
-        rest = [variables[x].expression for x in order[decided:][:LONGEST_CHAIN]]
+        rest = [variables[x] for x in order[decided:][:LONGEST_CHAIN]]
         if rest and len(values) > decided + 1:
-            yield cp.Precedence(rest, values[decided:][: len(rest) + 1])
+            yield cp.Precedence([x.expression for x in rest], values[decided:][: len(rest) + 1])
             # The values that cannot be reached at all need no place in that.
             if beyond := values[decided + len(rest) + 1 :]:
-                yield from (cp.InDomain(x, sorted(set(range(x.lb, x.ub + 1)).difference(beyond))) for x in rest)
+                yield from (cp.InDomain(x.expression, sorted(set(x.values).difference(beyond))) for x in rest)
 
 
-def _elements(generators: Ints) -> list[Ints] | None:
-    """All but the identity, unless the group is large."""
+def _elements(structure: Structure) -> list[Ints] | None:
+    """All but the identity, unless the group is large or has rows to sort."""
+    if any(group.degree > 2 for group in structure.symmetric):
+        return None
+    generators = structure.generators()
     found = {(one := identity(generators.shape[1])).tobytes(): one}
     waiting = [one]
     for element in waiting:

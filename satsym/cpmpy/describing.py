@@ -47,14 +47,14 @@ class Describing:
         return [(self._group.variables[x].expression, self._images.of(x, image)) for x in changed]
 
     def _structures(self) -> Iterator[str]:
-        group = self._group
-        for number, values in group.interchangeable:
+        group, ordering = self._group, Ordering(self._group)
+        for number, values in ordering.interchangeable:
             if members := self._members(number):
                 yield f"interchangeable values: {_some(values)} in {_some(members)}"
         for counted, values in group.below_the_largest():
             members = [group.variables[x].expression for x in counted]
             yield f"interchangeable values, but for the objective: {_some(values)} in {_some(members)}"
-        for literals, structure in Ordering(group).parts:
+        for literals, structure in ordering.parts:
             for symmetric in structure.symmetric:
                 yield self._of_objects(symmetric, literals) or self._of_element(symmetric.swaps[0], literals)
             yield from (self._of_element(g, literals) for g in structure.others)
@@ -63,11 +63,8 @@ class Describing:
         return [each.expression for each in self._group.variables.values() if each.labels == number]
 
     def _of_objects(self, group: SymmetricGroup, literals: Ints) -> str | None:
-        """None for a single swap that does more than exchange two variables or values."""
+        """None for a single swap that does more than exchange two variables."""
         variables, swap = self._group.variables, Permutation.of(group.swaps[0]).renamed(literals)
-        if group.degree == 2 and len(swap.support) == 4 and swap.support[0] in self._values:
-            (number, low), (_, high) = (self._values[x] for x in swap.support[::2].tolist())
-            return f"interchangeable values: {low}, {high} in {_some(self._members(number))}"
         if group.degree == 2:
             is_plain = len(swap.support) == 4 and swap.images[0] == swap.support[2] and swap.images[0] in variables
             return f"interchangeable variables: {_some([x for x, _ in self._pairs(swap)])}" if is_plain else None

@@ -1,9 +1,9 @@
-"""A model's symmetries: reading it, drawing it, and verifying what detection finds in the picture."""
+"""A model's symmetries: reading it, drawing it, and detecting the automorphisms of the picture."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from random import Random
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from cpmpy.transformations.normalize import toplevel_list
 
 from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget, budget_for
-from satsym.cpmpy.labels import classes_of_labels
+from satsym.cpmpy.labels import classes_of_labels, joined_by_counts
 from satsym.cpmpy.picture import Picture, Verifier
 from satsym.cpmpy.reading import Reader, is_variable
 from satsym.cpmpy.terms import Affine, Domain
@@ -104,14 +104,13 @@ class ModelGroup:
         }
         """By their positive literals."""
         formula = self.picture.formula()
-        self._size, self._verifier = len(formula.literals), Verifier(self.picture)
+        self._size = len(formula.literals)
         is_frozen = np.zeros(formula.points // 2, np.bool_)
         is_frozen[[self.picture.literal_of[term] >> 1 for term in reader.frozen & leaves]] = True
         self._found = detect(formula, is_frozen.repeat(2), self.budget())
-        found = [g.renamed(part.literals) for part in self._found.below(self.picture.leaves) for g in part.generators]
-        self.generators = [g for g in found if self._verifier.accepts(*g)]
-        """On all variables and values."""
-        self.is_complete = self._found.complete and len(self.generators) == len(found)
+        parts = self._found.below(self.picture.leaves)
+        self.generators = [g.renamed(part.literals) for part in parts for g in part.generators]
+        """On all variables and values. Detection has checked that each maps the picture onto itself."""
 
     def budget(self) -> Budget:
         return budget_for(self._size, self.effort)
@@ -124,7 +123,8 @@ class ModelGroup:
 
     def _drawn(self, used: list[int], cost: Affine) -> Picture:
         reader, numbers = self.reader, [term for term, _ in cost.parts]
-        picture = Picture(reader.terms, self._leaves, classes_of_labels(reader.terms, used, [*numbers, *reader.frozen]))
+        labels = classes_of_labels(reader.terms, used, [*numbers, *reader.frozen])
+        picture = Picture(reader.terms, self._leaves, joined_by_counts(reader.terms, used, cost, labels))
         picture.draw(used, dict.fromkeys(self.terms_of_variables, "own"))
         for literal in reader.required:
             picture.require(literal)
@@ -137,7 +137,7 @@ class ModelGroup:
 
     @cached_property
     def interchangeable(self) -> list[Labels]:
-        return _interchangeable(self.picture, self._verifier, self.orbits, self.budget())
+        return _interchangeable(self.picture, self.orbits, self.budget())
 
     def below_the_largest(self) -> list[tuple[list[int], list[int]]]:
         """Variables and values that would be interchangeable, but that the cost is the largest of those variables.
@@ -154,9 +154,7 @@ class ModelGroup:
         if not counted <= own:
             return []
         found = []
-        for number, values in _interchangeable(
-            picture, Verifier(picture), np.zeros(picture.leaves, np.int32), self.budget()
-        ):
+        for number, values in _interchangeable(picture, np.zeros(picture.leaves, np.int32), self.budget()):
             members = [term for term in self._leaves if picture.class_of.get(term) == number]
             if counted.issuperset(members):
                 found.append(([picture.literal_of[term] for term in members], values))
@@ -178,24 +176,18 @@ class ModelGroup:
     def order(self) -> tuple[int, bool]:
         """How many symmetries there are, and whether that is all or a lower bound."""
         cut = [g for g in (restricted(g, self.is_visible) for g in self.generators) if len(g.support)]
-        if self.is_complete and sum(len(g.support) for g in cut) == sum(len(g.support) for g in self.generators):
+        if self._found.complete and sum(len(g.support) for g in cut) == sum(len(g.support) for g in self.generators):
             return self._found.order, True
         if not cut:
-            return 1, self.is_complete
+            return 1, self._found.complete
         order = order_of(as_part(identity(self.picture.leaves), cut).dense(), Random(0), budget := self.budget())
-        return order, self.is_complete and bool(budget)
+        return order, self._found.complete and bool(budget)
 
     def decisions(self) -> list[int]:
-        """The user's variables, without those that an equation defines by more central ones. Those would add
+        """The user's variables, without those that more central ones determine. Those would add
         nothing.
         """
-        equations = [c for c in self.constraints if isinstance(c, Comparison) and c.name == "=="]
-        pairs = [
-            (x, rest)
-            for c in equations
-            for x, rest in (c.args, c.args[::-1])
-            if is_variable(x) and not is_variable(rest)
-        ]
+        pairs = [pair for constraint in self.constraints for pair in _definitions(constraint)]
         uses = Counter(x.name for c in self.constraints for x in get_variables(c)) if pairs else Counter()
         defined = {
             x.name
@@ -207,19 +199,33 @@ class ModelGroup:
         return kept if any(self.flags(kept)[g.support].any() for g in self.generators) else list(self.variables)
 
 
+def _definitions(constraint: Any) -> list[tuple[Any, Any]]:
+    """Pairs of a variable and what determines it, by an equation or as the last column of a table."""
+    if isinstance(constraint, Comparison) and constraint.name == "==":
+        return [
+            (x, rest)
+            for x, rest in (constraint.args, constraint.args[::-1])
+            if is_variable(x) and not is_variable(rest)
+        ]
+    if type(constraint) is globalconstraints.Table and is_variable(constraint.args[0][-1]):
+        (*others, last), rows = constraint.args
+        return [(last, others)] * (len({tuple(row[:-1]) for row in rows}) == len(rows))
+    return []
+
+
 def restricted(g: Permutation, flags: Flags) -> Permutation:
     """To a union of orbits."""
     return Permutation(g.support[flags[g.support]], g.images[flags[g.support]])
 
 
-def _interchangeable(picture: Picture, verifier: Verifier, orbits: Ints, budget: Budget) -> list[Labels]:
+def _interchangeable(picture: Picture, orbits: Ints, budget: Budget) -> list[Labels]:
     """Swaps are tried only within each class and orbit."""
-    sets: dict[tuple[int, int], list[list[int]]] = {}
+    sets, verifier = dict[tuple[int, int], list[list[int]]](), cache(lambda: Verifier(picture))
     for (number, value), x in picture.values.items():
         candidates = sets.setdefault((number, orbits[x]), [])
         for values in reversed(candidates):
             y = picture.values[number, values[-1]]
-            if budget and verifier.accepts(ints([y, y + 1, x, x + 1]), ints([x, x + 1, y, y + 1])):
+            if budget and verifier().accepts(ints([y, y + 1, x, x + 1]), ints([x, x + 1, y, y + 1])):
                 values.append(value)
                 break
         else:

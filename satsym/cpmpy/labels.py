@@ -8,6 +8,8 @@ be interchangeable, provided that all the integers that are compared with one an
 from collections import defaultdict
 from collections.abc import Iterable
 
+from satsym import _native
+from satsym.arrays import ints
 from satsym.cpmpy.terms import Affine, Terms, size_of
 
 MOST_LABELS = 256
@@ -55,3 +57,21 @@ def classes_of_labels(terms: Terms, used: Iterable[int], numbers: Iterable[int])
         for members in classes.values()
         if counted.isdisjoint(members) and all(size_of(terms.domains[term]) <= MOST_LABELS for term in members)
     ]
+
+
+def joined_by_counts(terms: Terms, used: Iterable[int], cost: Affine, classes: list[list[int]]) -> list[list[int]]:
+    """With the classes as one in which a sum or a clause looks for one value, as a count does. They rename it alike."""
+    number_of, joined = {term: k for k, members in enumerate(classes) for term in members}, _native.Orbits(len(classes))
+    lists = [[term for term, _ in cost.parts]]
+    for number in used if len(classes) > 1 else ():
+        literals, affines = terms.arguments(number)
+        lists += [[x >> 1 for x in literals if not x & 1], *([term for term, _ in affine.parts] for affine in affines)]
+    for tests in ([terms.terms[term] for term in each] for each in lists):
+        affines = [test.arguments[0] for test in tests if test.operator == "eq" and len(test.arguments[0].parts) == 1]
+        if len(affines) > 1 and len({affine.constant for affine in affines}) == 1:
+            among = ints([number_of[term] for affine in affines if (term := affine.parts[0][0]) in number_of])
+            joined.join(among[1:], among[:-1])
+    groups = defaultdict[int, list[int]](list)
+    for least, members in zip(joined.least(ints(range(len(classes)))).tolist(), classes, strict=True):
+        groups[least] += members
+    return list(groups.values())

@@ -7,10 +7,10 @@ import numpy as np
 
 from satsym.arrays import ints
 from satsym.budget import Budget
-from satsym.cpmpy.group import ModelGroup, restricted
+from satsym.cpmpy.group import Labels, ModelGroup, restricted
 from satsym.formula.formula import Formula, Sum
 from satsym.formula.sums import fits, reduced
-from satsym.groups.permutation import Permutation
+from satsym.groups.permutation import Permutation, moving
 from satsym.groups.structure import ArrangedPart, Structure
 from satsym.groups.symmetric import SymmetricGroup
 from satsym.pipeline.known import as_parts
@@ -22,23 +22,42 @@ from satsym.prune.rules.clique import large_clique
 class Ordering:
     def __init__(self, group: ModelGroup) -> None:
         self._group, self.decisions = group, group.decisions()
-        flags, budget = group.flags(self.decisions), group.budget()
-        generators = [self._keeping_values_in_order(restricted(g, flags)) for g in group.generators]
-        parts = sorted(as_parts(generators, [], group.picture.leaves), key=lambda part: part.literals[0])
-        self.parts = [
-            ArrangedPart(part.literals, _by_name(Structure.of(part.dense(), budget.share(0.5)), budget))
-            for part in parts
-            if budget
-        ]
+        self.interchangeable = list(group.interchangeable)
+        flags = group.flags(self.decisions)
+        generators = [restricted(g, flags) for g in group.generators]
+        self.parts = self._arranged(generators)
         """Without the swaps of interchangeable values."""
+        # More values are interchangeable once the variables that follow them are left out.
+        if more := self._swapped_values():
+            self.interchangeable += more
+            self.parts = self._arranged(generators)
         self.residual = Residual(implied := self._boolean_constraints(), np.zeros(implied.points, np.bool_))
         self.differing = self._differing()
         """For each variable, the numbers of the sets in which it stands that must all differ."""
 
+    def _arranged(self, generators: list[Permutation]) -> list[ArrangedPart]:
+        group, budget = self._group, self._group.budget()
+        parts = as_parts(list(map(self._keeping_values_in_order, generators)), [], group.picture.leaves)
+        return [
+            ArrangedPart(part.literals, _by_name(Structure.of(part.dense(), budget.share(0.5)), budget))
+            for part in sorted(parts, key=lambda part: part.literals[0])
+            if budget
+        ]
+
+    def _swapped_values(self) -> list[Labels]:
+        """Those of the symmetric groups that move nothing else."""
+        values, found = {point: value for value, point in self._group.picture.values.items()}, []
+        for literals, structure in self.parts:
+            for symmetric in structure.symmetric:
+                points = literals[moving(symmetric.swaps).any(axis=0)][::2].tolist()
+                if len(points) == symmetric.degree and all(x in values for x in points):
+                    found.append(Labels(values[points[0]][0], [values[x][1] for x in points]))
+        return found
+
     def _keeping_values_in_order(self, g: Permutation) -> Permutation:
         """Times swaps of interchangeable values, so that it does as little to them as it can."""
         image, values = dict(zip(g.support.tolist(), g.images.tolist(), strict=True)), self._group.picture.values
-        for number, members in self._group.interchangeable:
+        for number, members in self.interchangeable:
             points = [values[number, value] for value in members]
             for x, y in zip(points, sorted(image.get(x, x) for x in points), strict=True):
                 image[x], image[x + 1] = y, y + 1

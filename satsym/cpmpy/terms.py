@@ -121,6 +121,10 @@ class Terms:
         return sorted(found)
 
     def below(self, number: int) -> list[int]:
+        literals, affines = self.arguments(number)
+        return [x >> 1 for x in literals] + [term for affine in affines for term, _ in affine.parts]
+
+    def arguments(self, number: int) -> tuple[list[int], list[Affine]]:
         literals, affines = list[int](), list[Affine]()
         match self.terms[number]:
             case "or" | "xor", arguments:
@@ -131,7 +135,7 @@ class Terms:
                 affines = [affine for row in rows for affine in row]
             case operator, arguments if operator not in ("bool", "int"):
                 affines += arguments
-        return [x >> 1 for x in literals] + [term for affine in affines for term, _ in affine.parts]
+        return literals, affines
 
     def arguments_of_largest(self, affine: Affine) -> list[Affine]:
         """Those whose largest it is. To bound it from above is to bound each of them."""

@@ -36,7 +36,7 @@ from satsym.statistics import Statistics, Stopwatch
 
 # Shares of the time. A search that moves a bound gets up to four times its own.
 _WALK, _DESCENT, _CORES, _SYMMETRY, _HALFWAY = 0.08, 0.12, 0.25, 0.15, 0.12
-_DECIDING, _DECIDING_UNPRUNED, _CP_SAT = 0.6, 0.2, 1.0
+_DECIDING, _DECIDING_UNPRUNED, _CP_SAT = 1.0, 0.2, 1.0
 _SETTLED = 0.1
 """No question is asked until the best model has stood for this many seconds, or for as long as it takes to pose one."""
 

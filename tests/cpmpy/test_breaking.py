@@ -10,6 +10,7 @@ import pytest
 from cpmpy.expressions.globalconstraints import GlobalConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import argval
+from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
 from depth import seeds
 from modelled import planted_model, solutions, structured_model
 
@@ -127,7 +128,13 @@ def test_colours_are_used_in_order_though_the_objective_is_the_largest():
     assert "x[0] == 0" not in added_to(x[0] != x[1], maximize=cp.max(x[:2]))
 
 
-def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked():
+@pytest.fixture
+def no_trial(monkeypatch):
+    """OR-Tools would solve these small models before anything is pruned."""
+    monkeypatch.setattr("satsym.cpmpy.behind._ORTOOLS", None)
+
+
+def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked(no_trial):
     b = cp.boolvar(shape=4)
     model = cp.Model(cp.sum(b) == 2, cp.AllDifferent(x[:2]))
     assert model.solveAll(solver="satsym:ortools") == 6 * 20
@@ -137,6 +144,7 @@ def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked
         is_possible = 0 < sum(any(literal is v for v in b) for literal in assumed) < 3
         assert solver.solve(assumptions=assumed) == is_possible
         assert all(literal.value() for literal in assumed) if is_possible else len(solver.get_core()) == 3
+    assert solver.solve()
     for value in range(4):
         solver += x[0] != value
         assert solver.solve() and x[0].value() > value
@@ -144,3 +152,28 @@ def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked
     assert solver.solve() and b.value().tolist() == [True, True, False, False]
     solver.ort_model.add(solver.solver_var(x[1]) == 2)
     assert solver.solve() and x[1].value() == 2 and solver.status().exitstatus.name == "OPTIMAL"
+
+
+def test_an_easy_model_is_not_pruned(monkeypatch):
+    monkeypatch.setattr("satsym.cpmpy.behind.Breaking", None)
+    monkeypatch.setattr("satsym.cpmpy.behind._TRIAL", 60)
+    assert cp.Model(cp.sum(x) == 7).solve(solver="satsym:ortools")
+
+
+@pytest.mark.parametrize(
+    ("statuses", "value"), [("FEASIBLE UNKNOWN", 3), ("FEASIBLE FEASIBLE", 3), ("UNKNOWN FEASIBLE", 1)]
+)
+def test_at_the_time_limit_the_better_of_the_two_calls_counts(statuses, value, monkeypatch):
+    script = iter(zip(statuses.split(), (3, 1), strict=True))
+
+    def solve(solver, **_):
+        status, each = next(script)
+        solver.cpm_status = SolverStatus("scripted")
+        solver.cpm_status.exitstatus = ExitStatus[status]
+        assign(x, [each if status == "FEASIBLE" else None] * 4)
+        solver.objective_value_ = cp.sum(x).value()
+
+    monkeypatch.setattr(cp.SolverLookup.lookup("ortools"), "solve", solve)
+    model = cp.Model(maximize=cp.sum(x))
+    assert model.solve(solver="satsym:ortools", time_limit=60) and model.objective_value() == 4 * value
+    assert x.value().tolist() == [value] * 4 and model.status().exitstatus == ExitStatus.FEASIBLE
