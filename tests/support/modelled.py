@@ -82,7 +82,10 @@ class Maker:
             lambda: cp.ShortTable([x, y], self.rows(2, 0.3)),
             lambda: cp.GlobalCardinalityCount([x, y, z], two, [1, self.bs[0] + 0], closed=self.small() > 1),
             lambda: cp.Regular([x, y, z], [(s, v, (s + i) % 2) for s in (0, 1) for i, v in enumerate(two)], 0, [1]),
-            lambda: g.MDD([x, y], [("r", two[0], "a"), ("r", two[1], "b"), ("a", k, "t"), ("b", two[0], "t")]),
+            lambda: g.MDD(
+                [v if hasattr(v, "lb") else self.bs[0] for v in (x, y)],
+                [("r", two[0], "a"), ("r", two[1], "b"), ("a", k, "t"), ("b", two[0], "t")],
+            ),
             lambda: cp.Precedence([x, y, z], two),
         ]
 
