@@ -15,7 +15,8 @@ def test_answers():
     assert type(answer) is type(unfinished) is satsym.Answer
     assert (answer.satisfiable, answer.cost, answer.solver, answer.pruned) == (True, 3, "glucose3", True)
     assert answer.model == [v if true else -v for v, true in enumerate(answer.values, 1)] and sum(answer.values) == 1
-    assert answer.statistics.group_order == 2
+    assert answer.statistics.group_order == 2 and (answer.version, answer.bound, answer.names) == (1, None, None)
+    assert pickle.loads(pickle.dumps(satsym.Answer(None))).version == 2
     assert (unfinished.satisfiable, unfinished.reason, unfinished.best) == (None, "time limit reached", answer)
 
 
@@ -24,4 +25,6 @@ def test_a_pruned_formula_and_a_group(tmp_path):
     assert pruned.clauses == [[1, 2], [-1, -2], *pruned.added] and pruned.added and pruned.to_pysat().wght == [3, 3]
     pruned.to_file(tmp_path / "f.wcnf")
     assert satsym.run(tmp_path / "f.wcnf").cost == 3
+    pruned.to_file(tmp_path / "f.opb")
+    assert satsym.run(tmp_path / "f.opb").cost == 3
     assert group.order == 6 and group.to_json()["constraints"][0]["at_most"] == 1

@@ -1,6 +1,4 @@
-"""The back end `solver="satsym"`. The drop-in `Solver` decides a model, and the optimiser takes one with an
-objective.
-"""
+"""The back end `solver="satsym"`: the drop-in `Solver` for a model without an objective, and else the optimiser."""
 
 import math
 import time

@@ -1,5 +1,4 @@
-"""The optimiser. An optimum is a good model and one refutation, and no one search is best at both, so several take
-turns.
+"""The optimiser: several searches take turns, as none is best both at finding a model and at refuting a better one.
 
 Each runs in a process of its own. This one keeps the two bounds, and ends when they meet.
 """
@@ -43,6 +42,8 @@ _SETTLED = 0.1
 
 @dataclass(eq=False)
 class Search(Seat):
+    """`name` is for messages."""
+
     name: str = ""
     solver: str | None = None
     is_pruned: bool = False
@@ -65,7 +66,7 @@ class Optimiser:
         self._lower: float = objective.least
         self._upper: float = math.inf
         self._improved_at, self._time_to_pose = time.monotonic(), _SETTLED
-        self._proved_by = Search(0, name="its least possible value")
+        self._proved_by = Search(0, name="the objective can go no lower")
         self._symmetry = Search(_SYMMETRY, name="preprocessing")
         self._cores: list[Search] = []
         self._cp_sat: Search | None = None
@@ -99,11 +100,9 @@ class Optimiser:
         if self._problem.soft is None or self._options.strategy == "none":
             return
         self._turns.give(self._symmetry, self._prune)
-        # A wrong generator is an error, however soon a search would answer.
-        waits = bool(self._problem.known.generators)
-        until = (
-            math.inf if waits else time.monotonic() + head_start(self._options, self._reading) * (self._team.cores == 1)
-        )
+        # It gets all its time if there are generators: a wrong one is an error, however soon a search would answer.
+        seconds = head_start(self._options, self._reading) if self._team.cores == 1 else 0
+        until = math.inf if self._problem.known.generators else time.monotonic() + seconds
         while self._symmetry.job and time.monotonic() < until:
             self._listen()
 
@@ -113,9 +112,8 @@ class Optimiser:
             self._cores = [Search(_CORES, name=f"cores by {name}", solver=name) for name in team.for_cores]
             self._start_cores(self._cores)
         for seed, name in enumerate(team.for_descent, self._options.seed):
-            self._turns.give(
-                Search(_DESCENT, name=f"descent by {name}", solver=name), partial(self._descend, name, seed)
-            )
+            search = Search(_DESCENT, name=f"descent by {name}", solver=name)
+            self._turns.give(search, partial(self._descend, name, seed))
         self._turns.give(Search(_WALK, name="local search"), self._walk)
         if team.cp_sat:
             self._cp_sat = Search(_CP_SAT, name=CP_SAT, solver=CP_SAT)
@@ -124,7 +122,7 @@ class Optimiser:
         count = team.questions + (not has_cores)
         for i in range(count):
             name, question = team.for_questions[i % len(team.for_questions)], Question(i / count)
-            self._askers.append(Search(_HALFWAY, name=f"a bound for {name}", solver=name, question=question))
+            self._askers.append(Search(_HALFWAY, name=f"a refutation by {name}", solver=name, question=question))
 
     def _start_cores(self, searches: list[Search]) -> None:
         """Every second one keeps to the plain formula."""
@@ -135,15 +133,7 @@ class Optimiser:
     def _start_cp_sat(self) -> None:
         if self._cp_sat:
             self._cp_sat.is_pruned = self._pruning is not None
-            arguments = (
-                self._problem,
-                self._objective,
-                self._pruning,
-                self._team.cp_sat,
-                self._options.seed,
-                self._board,
-            )
-            self._turns.give(self._cp_sat, partial(optimise_by_cp_sat, *arguments))
+            self._turns.give(self._cp_sat, self._relax)
 
     def _ask_questions(self) -> None:
         for search in self._askers:
@@ -172,6 +162,10 @@ class Optimiser:
 
     def _walk(self, send: Send) -> None:
         walk(Desk(self._objective, self._board, send), self._options.seed)
+
+    def _relax(self, send: Send) -> None:
+        workers, seed = self._team.cp_sat, self._options.seed
+        optimise_by_cp_sat(self._problem, self._objective, self._pruning, workers, seed, self._board, send)
 
     def _decide(self, search: Search, send: Send) -> Found | Proved:
         assert search.question and search.solver

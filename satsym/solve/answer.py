@@ -40,6 +40,11 @@ class Answer:
     """For a weighted formula, a value that no model's `cost` is better than. At an optimum it is the cost."""
     names: dict[int, str] | None = field(default=None, repr=False, compare=False)
     """Of the variables that an OPB file does not call x1, x2, ..., by their numbers in the model."""
+    version: int = field(default_factory=lambda: 2, repr=False, compare=False)
+    """Of its pickled form. Version 1 has no `bound` and no `names`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"version": 1} | state)
 
     def __bool__(self) -> bool:
         """As the result of PySAT's `solve`: true only if there is a model."""

@@ -48,7 +48,9 @@ def optimise(problem: Problem, task: Task, reading: Statistics, send: Send) -> A
         proved_by, statistics = optimiser.run(check, task.start)
     statistics = deepcopy(statistics)
     statistics.seconds |= watch.statistics.seconds
-    statistics.yields["solve"] = proved_by.name + ", on the pruned formula" * proved_by.is_pruned
+    statistics.yields["solve"] = proved_by.name + ", on the pruned formula" * (
+        proved_by.is_pruned and bool(proved_by.solver)
+    )
     if "simplify" not in statistics.seconds and task.options.strategy != "none":
         statistics.cut_off = ("preprocessing",)
     answer = replace(best[0], bound=best[0].cost) if best else Answer(False)
