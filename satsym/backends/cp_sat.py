@@ -13,6 +13,8 @@ from satsym.formula.stated import AT_LEAST, AT_MOST, Row, rows_of
 
 LARGEST_EXACT = 2**53
 """CP-SAT compares and reports the values of an objective as floats."""
+_LARGEST_PRESOLVED = 2**31
+"""CP-SAT 9.15's presolve loses models where the coefficients of a constraint add up to more, so it is then left out."""
 
 
 class CpSat:
@@ -24,6 +26,7 @@ class CpSat:
         self._library, self._model, self._points = cp_model, cp_model.CpModel(), points
         self._numbers: dict[int, int] = {}
         """CP-SAT's for each variable that is in use."""
+        self._largest = 0
 
     def _number(self, variable: int) -> int:
         if variable not in self._numbers:
@@ -49,6 +52,7 @@ class CpSat:
                 continue
             net, bound = row.on_variables()
             reach = sum(map(abs, net.values())) + 1
+            self._largest = max(self._largest, reach)
             low, high = (max(min(bound, reach), -reach),) * 2
             constraint.linear.vars.extend(list(map(self._number, net)))
             constraint.linear.coeffs.extend(list(net.values()))
@@ -58,7 +62,7 @@ class CpSat:
 
     def minimise(self, literals: list[int], weights: list[int]) -> None:
         net, rest = Row(literals, weights, AT_MOST, 0).on_variables()
-        objective = self._model.proto.objective
+        objective, self._largest = self._model.proto.objective, max(self._largest, sum(weights))
         objective.vars.extend(list(map(self._number, net)))
         objective.coeffs.extend(list(net.values()))
         objective.offset = -rest
@@ -76,6 +80,7 @@ class CpSat:
         solver, library = self._library.CpSolver(), self._library
         parameters = solver.parameters
         parameters.num_workers, parameters.random_seed, parameters.catch_sigint_signal = workers, seed % 2**31, False
+        parameters.cp_model_presolve = self._largest < _LARGEST_PRESOLVED
         # Only at this level are clauses part of the relaxation. Several workers divide the levels among themselves.
         if workers == 1:
             parameters.linearization_level = 2

@@ -1,5 +1,6 @@
 """Which of PySAT's solvers can do what."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -84,7 +85,7 @@ def check_incremental(named: list[str]) -> None:
 def name_for_run(name: str, *, proof: bool = False) -> str:
     """As `full_name`, where CP-SAT can serve too."""
     if name.lower() != CP_SAT:
-        return full_name(name, proof=proof)
+        return full_name(name, proof=proof, others=[CP_SAT])
     if proof:
         raise SolverError(f"the solver {name!r} cannot log a proof; choose from {', '.join(PROOF_LOGGERS)}")
     # That takes over half a second, so it is done once, before any worker is forked.
@@ -95,15 +96,15 @@ def name_for_run(name: str, *, proof: bool = False) -> str:
     return CP_SAT
 
 
-def full_name(name: str, *, proof: bool = False) -> str:
-    """PySAT's full name for a solver, if it can do the job."""
+def full_name(name: str, *, proof: bool = False, others: Sequence[str] = ()) -> str:
+    """PySAT's full name for a solver, if it can do the job. An error offers the `others` too."""
     from satsym.backends.pysat_ import solvers
 
     aliases = {full: names for full, names in vars(solvers.SolverNames).items() if not full.startswith("_")}
     wanted = _PLAIN_NAMES.get(name.lower(), name.lower())
     full = next((full for full, names in aliases.items() if wanted in (full, *names)), None)
     if full is None:
-        raise SolverError(f"unknown solver {name!r}; choose from {', '.join(aliases)}")
+        raise SolverError(f"unknown solver {name!r}; choose from {', '.join([*aliases, *others])}")
     if full == "cryptosat" and not solvers.cms_present:
         raise SolverError(f"the solver {name!r} needs the package pycryptosat, which is not installed")
     if proof and full not in PROOF_LOGGERS:

@@ -34,8 +34,11 @@ _AS_NUMBERS = {b"~x": b"-", b"x": b"", b">=": b" 1 0 ", b"<=": b" -1 0 ", b"=": 
 _NUMBER = rb"\s*+([-+]?)\s*+(\d{1,%d}+)" % _DIGITS
 # Only x1, x2, ... may follow a coefficient without a gap, so that 1e5 is no term.
 _COEFFICIENT = re.compile(_NUMBER + rb"(?=x\d|(?:\s++|\s*+\*\s*+|(?=~))~?[A-Za-z_])")
-_FACTOR = re.compile(rb"\s*+(?:\*\s*+)?(~?)([A-Za-z_](?:[\w.$^]|[\[{(][-\w,]*+[\]})])*+)(?!\s*:)")
-_NUMBERED = re.compile(rb"x[1-9]\d*")
+_NAME = rb"(~?)(?!x\d+x\d)([A-Za-z_](?:[\w.$]|[\[{(][-\w,]*+[\]})])*+)(?!\s*:)"
+_FIRST_FACTOR = re.compile(rb"\s*+(?:\*\s*+)?" + _NAME)
+# A star among blanks and before a word is more likely the start of a comment.
+_FACTOR = re.compile(rb"(?:\*|\s*+\*\s*+(?=~?x\d)|\s*+)" + _NAME)
+_NUMBERED = re.compile(rb"x0*[1-9]\d*")
 _CONSTANT = re.compile(_NUMBER + rb"(?=\s*[-+;])")
 _BOUND = re.compile(_NUMBER + rb"(?![\w.])")
 _RELATION = re.compile(rb"\s*+(>=|<=|!=|==?|>|<)")
@@ -148,11 +151,11 @@ class _Reader:
     def read_terms(self, *, constants: bool = False) -> Terms:
         terms: Terms = []
         while term := self.take(_COEFFICIENT) or (self.take(_CONSTANT) if constants else None):
-            factors = []
-            while factor := self.take(_FACTOR):
+            factors: list[int] = []
+            while factor := self.take(_FACTOR if factors else _FIRST_FACTOR):
                 factors.append(2 * self.variable(factor[2]) + bool(factor[1]))
             if not factors and term.re is _COEFFICIENT:
-                self.expect(_FACTOR, "a variable")
+                self.expect(_FIRST_FACTOR, "a variable")
             terms.append((int(term[1] + term[2]), tuple(factors)))
         return terms
 
@@ -214,6 +217,8 @@ class _Reader:
         if len(problem.constraints) > MAX_CLAUSES or problem.variables > MAX_VARIABLE:
             cause = f"more constraints than the limit of {MAX_CLAUSES:,}, or more variables than {MAX_VARIABLE:,}"
             self.refuse(cause, kind=UnsupportedError)
+        if frozen.max(initial=0) > own:
+            raise InputError(f"{self.name}: a comment freezes variable {frozen.max()}, but the file has {own}")
         return problem.freezing(frozen)
 
     def linear_problem(self, own: int) -> Problem:

@@ -97,3 +97,16 @@ def test_what_it_cannot_do_and_a_missing_extra(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.sat.python.cp_model", None)
     with pytest.raises(satsym.SolverError, match=r"extra \[ortools\]"):
         satsym.run([[1]], solver="cp-sat")
+
+
+def test_large_coefficients_on_which_its_presolve_loses_the_model(command, unforked):
+    first = (
+        "2017699985184 x1 +8934912510002 x2 +4346169098641 x3 -15290010150138 x4 +8934912510002 x5 -4346169098641 x6 "
+    )
+    second = (
+        "3789376150880 x1 +6251633754634 x2 +3789376150880 x3 +3789376150880 x4 +4753801867132 x5 +3789376150880 x6 "
+    )
+    text = f"{first}+8934912510002 x7 <= 16899242713063;\n{first}+8934912510002 x7 >= 970582306941;\n"
+    text += "".join(f"{second}+10109596150612 x7 {relation} 10109596150612;\n" for relation in (">=", "<="))
+    done = command("run", "-q", "--solver", "cp-sat", "--strategy", "none", "-", input=text)
+    assert done.stdout == "s SATISFIABLE\nv -x1 -x2 -x3 -x4 -x5 -x6 x7\n"

@@ -50,6 +50,7 @@ def test_opb_is_known_by_name_content_or_flag():
     assert read("min: ;").is_opb and read("\n 1 x1 >= 1;").is_opb
     assert read(">= 0;", "f.OPB.xz").is_opb and read(">= 0;", format="opb").is_opb
     assert not read("p cnf 1 1\n1 0\n", "f.opb").is_opb
+    assert not meaning(read("+1 x01 >= 1; +1 ~x1 >= 1;"))
     assert read("* ind 2 0\n+1 x1 >= 1;").frozen.tolist() == [2]
 
 
@@ -68,6 +69,9 @@ def test_opb_is_known_by_name_content_or_flag():
         ("+1 x1 <> 1;\n", 1, "bad token '>'"),
         ("+1 x1\n1e5 y >= 1;\n", 2, "bad token '1e5'"),
         ("+1 x1 +2 >= 1;\n", 1, r"bad token '\+2 >='"),
+        ("min: -1 x1 * profit of tea\n-1 x2;\n", 1, r"bad token '\*'"),
+        ("+1 x1^2 >= 1;\n", 1, r"bad token '\^2'"),
+        ("+1 x1x2 >= 1;\n", 1, "bad token 'x1x2'"),
         ("min: 2 3 x1;\n", 1, "bad token '2 3'"),
         ("+1 x999999999 >= 1;\n", 1, "limit"),
         ("min: +1 x1;\nmax: +1 x1;\n", 2, "second objective"),

@@ -72,6 +72,7 @@ def test_their_symmetry_is_found_and_can_be_given_back(tmp_path):
             for model, cost in text.costs.items():
                 image = [g.get(x, x) for name, v in number.items() for x in [v if name in model else -v]]
                 assert text.costs[named(problem, image)] == cost, seed
+        assert satsym.break_symmetries(path, symmetries=group.generators).nv >= 5
         assert group.names == (problem.names or None)
 
 
@@ -81,13 +82,15 @@ def test_their_symmetry_is_found_and_can_be_given_back(tmp_path):
         ("min: -1 x1 x2 -1 x2 x3 -1 x1 x3 +2 x1 +2 x2 +2 x3;", 6),
         ("soft: 9;\n[2] +1 a +1 b >= 1;\n[2] +1 b +1 c >= 1;\n[2] +1 c +1 a >= 1;\n+1 a +1 b +1 c <= 1;", 6),
         ("+1 x1 +1 x2 +1 x3 +1 x4 +1 x5 != 2;", 120),
+        ("soft: ;\n[1] +1 x1 x3 +1 x4 >= 1;\n[1] +1 x2 x3 +1 x4 >= 1;", 2),
+        ("+1 x1*x3 +1 x4 +1 x5 != 1;\n+1 x2 * x3 +1 x4 +1 x5 != 1;", 4),
         (f"+{2**70} x1 +{2**70} x2 +{2**70} x3 +{2**70 + 1} x4 +3 x5 +5 x6 >= {2**71 + 5};", 6),
     ],
 )
 def test_the_group_is_that_of_the_file(text, order, tmp_path):
     (path := tmp_path / "f.opb").write_text(text)
     group = satsym.find_symmetries(path)
-    assert group.order == order and satsym.break_symmetries(path, symmetries=group.generators).added
+    assert group.order == order and satsym.run(path, symmetries=group.generators, jobs=2).satisfiable
 
 
 def test_enumeration_lists_only_the_variables_of_the_file(command):
