@@ -1,6 +1,7 @@
 """One PySAT solver behind the caller's numbering, without the ways in which PySAT aborts or misleads."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -67,6 +68,11 @@ class Session:
         self.wrapper.set_phases(inner := self.inner(literals), hard)
         if self.one_shot:
             self._phases.update((abs(x), x) for x in inner)
+
+    def hint(self, literals: list[int]) -> None:
+        """Phases, if the solver takes any."""
+        with suppress(NotImplementedError):
+            self.wrapper.set_phases(self.inner(literals), False)
 
     def set_activities(self, activities: dict[int, float]) -> None:
         self.wrapper.set_activities(dict(zip(self.inner(activities), activities.values(), strict=True)))

@@ -1,11 +1,11 @@
-"""`solver="satsym:ortools"`: another of CPMpy's solvers, behind the pruning."""
+"""Another of CPMpy's solvers behind the pruning, as in `solver="satsym:z3"`."""
 
 import math
 import time
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface
+from cpmpy.solvers.solver_interface import SolverInterface
 from cpmpy.solvers.utils import SolverLookup
 from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
@@ -15,22 +15,7 @@ from satsym.cpmpy.group import ModelGroup
 from satsym.cpmpy.ordering import Ordering
 from satsym.numeric import positive_number, seconds_of
 
-_ORTOOLS, _TRIAL = "ortools", 0.5
-"""This solver first gets so many seconds on the plain model, so that an easy one costs nothing extra. Others may not
-stop on time, or may be slow to start again."""
-_CALLBACKS = frozenset({"display", "solution_callback"})
-"""With one of these there is no such trial, as the caller would see the search begin twice."""
 _LEAST_SECONDS = 0.01
-
-
-class _Outcome(NamedTuple):
-    solver: Any
-    status: Any
-    is_final: bool
-    objective_value: Any
-    cost: Any
-    """As `objective_value`, which CPMpy leaves out where it is no integer."""
-    values: dict[Any, Any]
 
 
 class Behind(SolverInterface):  # type: ignore[misc]
@@ -48,10 +33,6 @@ class Behind(SolverInterface):  # type: ignore[misc]
         self._plain: Any = None
         self._pruned: Any = None
         self._frozen = set[str]()
-        self._is_covering = False
-        """Whether the pruned model is a covering or packing problem: its objective adds up all its variables, and they
-        are Boolean.
-        """
         self._latest: Any = None
         self._chances, self._is_shared, self._has_assumed = 0, False, False
         super().__init__(name=f"satsym:{name}", cpm_model=cpm_model)
@@ -81,75 +62,52 @@ class Behind(SolverInterface):  # type: ignore[misc]
         """`settings` are the other solver's, and satsym's `effort`."""
         deadline = time.monotonic() + seconds_of(time_limit)
         self._effort = positive_number(settings.pop("effort", self._effort), "the effort")
-        # OR-Tools keeps the assumptions of its last call, unless it is given others.
+        # Some solvers keep the assumptions of their last call, unless they are given others.
         self._has_assumed |= assumptions is not None
         if self._has_assumed:
             settings["assumptions"] = list(() if assumptions is None else assumptions)
-        frozen, first = get_variables(settings.get("assumptions", [])), None
-        if self._pruned is None or not self._frozen.issuperset(x.name for x in frozen):
+        frozen = get_variables(settings.get("assumptions", []))
+        if not self._frozen.issuperset(x.name for x in frozen):
             self._pruned = None
+        self._solve(frozen, deadline, settings)
+        return bool(self._solve_return(self.cpm_status))
+
+    def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
+        if self._pruned is None and not self._is_shared:
             # A program that keeps changing the model gets new pruning only at its first, second, fourth ... call.
             self._chances += 1
-            is_due = self._chances.bit_count() == 1
-            if self._name == _ORTOOLS and not (self._is_shared or settings.keys() & _CALLBACKS):
-                first = self._call(self._unpruned(), min(time.monotonic() + _TRIAL, deadline), settings)
-                if first.is_final or time.monotonic() >= deadline:
-                    return self._outcome(first)
-                is_due = True
-            if is_due and not self._is_shared:
+            if self._chances.bit_count() == 1:
                 self._prune(frozen)
-        second = self._call(self._pruned or self._unpruned(), deadline, settings)
-        return self._outcome(first if first and self._is_better(first, second) else second)
+        self._call(self._pruned or self._unpruned(), deadline, settings)
 
-    def _call(self, solver: Any, deadline: float, settings: dict[str, Any]) -> _Outcome:
-        if self._name == _ORTOOLS:
-            # It would also keep the time limit. Its single worker has clauses in its relaxation only at level 2.
-            settings = {"max_time_in_seconds": math.inf} | settings if deadline == math.inf else settings.copy()
-            if solver is self._pruned and self._is_covering and settings.get("num_workers") == 1:
-                settings.setdefault("linearization_level", 2)
+    def _call(self, solver: Any, deadline: float, settings: dict[str, Any]) -> None:
         if self._hint:
             solver.solution_hint(*self._hint)
-        solver.solve(
-            time_limit=None if deadline == math.inf else max(deadline - time.monotonic(), _LEAST_SECONDS), **settings
-        )
-        status = solver.status().exitstatus
-        is_final = status != ExitStatus.UNKNOWN and not (status == ExitStatus.FEASIBLE and self.has_objective())
-        cost = _value_of(self._objective[0]) if self._objective and self._solve_return(solver.status()) else None
-        return _Outcome(
-            solver, solver.status(), is_final, solver.objective_value(), cost, {x: x.value() for x in solver.user_vars}
-        )
+        seconds = None if deadline == math.inf else max(deadline - time.monotonic(), _LEAST_SECONDS)
+        solver.solve(time_limit=seconds, **settings)
+        self._note(solver)
 
-    def _is_better(self, first: _Outcome, second: _Outcome) -> bool:
-        if second.is_final or first.cost is None or self._objective is None:
-            return False
-        return bool(second.cost is None or (first.cost < second.cost) == self._objective[1])
-
-    def _outcome(self, outcome: _Outcome) -> bool:
-        self._latest, self.cpm_status, self.objective_value_ = outcome.solver, outcome.status, outcome.objective_value
-        for x, value in outcome.values.items():
-            x._value = value
-        return bool(self._solve_return(outcome.status))
+    def _note(self, solver: Any) -> None:
+        self._latest, self.cpm_status, self.objective_value_ = solver, solver.status(), solver.objective_value()
 
     def solveAll(self, *arguments: Any, **named: Any) -> int:
         """Every solution is wanted, so nothing is pruned."""
-        self._latest = solver = self._shared()
-        count = solver.solveAll(*arguments, **named)
-        self.cpm_status, self.objective_value_ = solver.status(), solver.objective_value()
+        count = (solver := self._shared()).solveAll(*arguments, **named)
+        self._note(solver)
         return int(count)
 
     def get_core(self) -> list[Any]:
         assert self._latest is not None, "get_core(): requires a call with assumptions"
         return list(self._latest.get_core())
 
-    def _prune(self, frozen: list[Any]) -> None:
+    def _prune(self, frozen: list[Any]) -> ModelGroup:
         """The plain solver becomes the pruned one, which spares transforming the model again."""
         objective, is_minimised = self._objective or (None, True)
         group = ModelGroup(self._constraints, objective, is_minimised, frozen, self._effort)
         if pruning := Breaking(group, Ordering(group)).constraints():
             self._pruned, self._plain, self._frozen = self._unpruned(), None, {x.name for x in frozen}
             self._pruned.add(pruning)
-            counted = {term for term, _ in group.cost.parts if group.reader.terms.is_boolean(term)}
-            self._is_covering = counted == set(group.terms_of_variables)
+        return group
 
     def _unpruned(self) -> Any:
         if self._plain is None:
@@ -181,7 +139,3 @@ class Behind(SolverInterface):  # type: ignore[misc]
         value = getattr(self._unpruned(), name)
         self._shared()
         return value
-
-
-def _value_of(objective: Any) -> Any:
-    return objective.value() if hasattr(objective, "value") else objective

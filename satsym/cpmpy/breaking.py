@@ -4,7 +4,7 @@ Each says that a solution is no greater than its image under one symmetry, along
 of the best solutions satisfies them all.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from random import Random
 from typing import Any
@@ -36,6 +36,7 @@ class Breaking:
         self._group, self._ordering, self._images = group, ordering, Images(group)
         self._first_pairs = set[tuple[int, int]]()
         """The comparisons with which the constraints so far begin."""
+        self._decided = set[int]()
 
     def constraints(self) -> list[Any]:
         group, ordering, found = self._group, self._ordering, list[Any]()
@@ -48,17 +49,18 @@ class Breaking:
         order = ordering.of_integers([members for members, _ in labels])
         for members, values in labels:
             found += self._first_uses(list(filter(set(members).__contains__, order)), values)
+        places = _places(order)
         for part in ordering.parts:
-            found += self._of_booleans(part) if ordering.is_boolean(part) else self._of_integers(part, order)
+            found += self._of_booleans(part) if ordering.is_boolean(part) else self._of_integers(part, places)
         return list({str(constraint): constraint for constraint in found}.values())
 
-    def _of_integers(self, part: ArrangedPart, order: list[int]) -> Iterator[Any]:
+    def _of_integers(self, part: ArrangedPart, places: Mapping[int, tuple[int, int]]) -> Iterator[Any]:
         literals, structure = part
         generators = structure.generators()
         for g in _elements(structure) or list(generators):
-            yield from self._at_most_its_image(Permutation.of(g).renamed(literals), order, LONGEST_CHAIN)
+            yield from self._at_most_its_image(Permutation.of(g).renamed(literals), places, LONGEST_CHAIN)
         is_value = np.array([x & ~1 not in self._group.variables for x in literals.tolist()])
-        own = list(filter(set(literals.tolist()).__contains__, order))
+        own = [x for _, x in sorted(places[x] for x in literals.tolist() if x in places)]
         yield from self._cuts(
             literals, generators[~moving(generators)[:, is_value].any(axis=1)], ints(literals.searchsorted(own))
         )
@@ -76,10 +78,10 @@ class Breaking:
         elements, ledger = _elements(structure), Ledger(residual.formula.variables, residual.formula.points)
         pruner = Pruner(residual, ledger, frozenset({"lex"}) if is_one or elements else _BOOLEAN_RULES, Random(0))
         leaders = pruner.keep_leaders(part, self._group.budget())
-        order = literals[leaders.order].tolist()
+        places = _places(literals[leaders.order].tolist())
         for i, g in enumerate(elements or leaders.compared):
             longest = LONGEST_CHAIN if elements or i < len(leaders.generators) else _SHORT_CHAIN
-            yield from self._at_most_its_image(Permutation.of(g).renamed(literals), order, longest)
+            yield from self._at_most_its_image(Permutation.of(g).renamed(literals), places, longest)
         if not (is_one or elements or leaders.lex_suffices):
             yield from self._cuts(literals, leaders.generators, leaders.order)
         for step in leaders.steps:
@@ -101,13 +103,13 @@ class Breaking:
             if (x, y) not in self._first_pairs:
                 yield from self._lex([x], {x: y, x ^ 1: y ^ 1})
 
-    def _at_most_its_image(self, g: Permutation, order: Sequence[int], longest: int) -> Iterator[Any]:
+    def _at_most_its_image(self, g: Permutation, places: Mapping[int, tuple[int, int]], longest: int) -> Iterator[Any]:
         image, images = dict(zip(g.support.tolist(), g.images.tolist(), strict=True)), self._images
-        changed = [x for x in order if x in image or images.renames_values(x, image)]
+        changed = [x for _, x in sorted(places[x] for x in images.changed(image) if x in places)]
         # Where it begins by swapping two values in place, the lesser must be used first.
         if changed and (values := images.swapped_values(changed[0], image)):
             return self._first_uses(
-                list(takewhile(lambda x: images.swapped_values(x, image) == values, changed)), values
+                list(takewhile(lambda x: images.swapped_values(x, image) == values, changed[:longest])), values
             )
         compared, settled = list[int](), set[int]()
         for x in changed:
@@ -137,7 +139,8 @@ class Breaking:
             yield lex_less_or_equal(*map(list, zip(*pairs, strict=True)))
         elif pairs and image.get(x := compared[0]) == x ^ 1:
             yield self._images.in_its_lower_half(x)
-        elif pairs:
+        # Two variables that `_first_uses` has decided are in order already.
+        elif pairs and not (self._decided >= {x, image.get(x, x)} and self._differs_from_its_image(x, image)):
             (left, right), is_strict = pairs[0], self._differs_from_its_image(compared[0], image)
             yield left < right if is_strict else left <= right
 
@@ -149,6 +152,7 @@ class Breaking:
             if len(variables[x].values) > len(values) or not all(self._ordering.differ(x, y) for y in order[:decided]):
                 break
             decided += 1
+            self._decided.add(x)
             yield variables[x].expression == value
         rest = [variables[x] for x in order[decided:][:LONGEST_CHAIN]]
         if rest and len(values) > decided + 1:
@@ -156,6 +160,11 @@ class Breaking:
             # The values that cannot be reached at all need no place in that.
             if beyond := values[decided + len(rest) + 1 :]:
                 yield from (cp.InDomain(x.expression, sorted(set(x.values).difference(beyond))) for x in rest)
+
+
+def _places(order: list[int]) -> dict[int, tuple[int, int]]:
+    """For the positive literal of each variable, its place in the order and the literal that stands there."""
+    return {x & ~1: (place, x) for place, x in enumerate(order)}
 
 
 def _elements(structure: Structure) -> list[Ints] | None:

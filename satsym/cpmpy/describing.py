@@ -43,7 +43,7 @@ class Describing:
 
     def _pairs(self, g: Permutation) -> list[tuple[Any, Any]]:
         image = dict(zip(g.support.tolist(), g.images.tolist(), strict=True))
-        changed = [x for x in self._group.variables if x in image or self._images.renames_values(x, image)]
+        changed = sorted(self._images.changed(image))
         return [(self._group.variables[x].expression, self._images.of(x, image)) for x in changed]
 
     def _structures(self) -> Iterator[str]:

@@ -223,7 +223,8 @@ def _interchangeable(picture: Picture, orbits: Ints, budget: Budget) -> list[Lab
     sets, verifier = dict[tuple[int, int], list[list[int]]](), cache(lambda: Verifier(picture))
     for (number, value), x in picture.values.items():
         candidates = sets.setdefault((number, orbits[x]), [])
-        for values in reversed(candidates):
+        # Trying every set would take quadratic time where no swap works. `Ordering` finds what this misses.
+        for values in candidates[:-3:-1]:
             y = picture.values[number, values[-1]]
             if budget and verifier().accepts(ints([y, y + 1, x, x + 1]), ints([x, x + 1, y, y + 1])):
                 values.append(value)

@@ -2,6 +2,7 @@
 moves.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,16 @@ class Images:
     def __init__(self, group: ModelGroup) -> None:
         self._variables, self._points = group.variables, group.picture.values
         self._values = {point: value for (_, value), point in self._points.items()}
+        self._having = defaultdict[int, list[int]](list)
+        """For the point of each value, the variables that can take it."""
+        for x, (_, values, labels) in self._variables.items():
+            for value in () if labels is None else values:
+                self._having[self._points[labels or 0, value]].append(x)
+
+    def changed(self, image: Mapping[int, int]) -> set[int]:
+        """The positive literals of the variables that it moves, or whose values it renames."""
+        renamed = (x for x, y in image.items() if x in self._values and self._values[x] != self._values[y])
+        return {x for x in image if x in self._variables}.union(*(self._having[point] for point in renamed))
 
     def of(self, x: int, image: Mapping[int, int]) -> Any:
         """For a positive literal, the value that its variable has in the image of a solution."""

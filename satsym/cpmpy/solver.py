@@ -17,11 +17,13 @@ from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.int2bool import IntVarEncDirect, _encode_int_var
 from cpmpy.transformations.normalize import toplevel_list
 from pysat.formula import IDPool
+from pysat.solvers import NoSuchSolverError
 
 import satsym
 from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
 from satsym.cpmpy.behind import Behind
+from satsym.cpmpy.behind_ortools import BehindOrTools
 from satsym.cpmpy.integers import inner, outer
 from satsym.cpmpy.labels import MOST_LABELS
 from satsym.cpmpy.translation import Translation
@@ -50,13 +52,16 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     def __new__(cls, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> Any:
         name = str(subsolver).removeprefix("satsym:")
         if name.partition(":")[0] in dict(SolverLookup.base_solvers()).keys() - {"satsym"}:
-            return Behind(cpm_model, name, **options)
+            return (BehindOrTools if name == "ortools" else Behind)(cpm_model, name, **options)
         return super().__new__(cls)
 
     def __init__(self, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> None:
         self._named = [] if subsolver in (None, "satsym") else [str(subsolver).removeprefix("satsym:")]
         name = (self._named or [_DEFAULT])[0]
-        self._solver, self.pysat_vpool = Solver(name, **options), IDPool()
+        try:
+            self._solver, self.pysat_vpool = Solver(name, **options), IDPool()
+        except NoSuchSolverError as error:
+            raise NoSuchSolverError(f"{error}; or one of CPMpy's solvers, such as ortools") from None
         self._translation = Translation(self.pysat_vpool)
         self.encoding = "auto"
         self._objective: Any = None
@@ -207,7 +212,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
     def _follows_hint(self, assumed: list[int]) -> bool:
         """Whether a short search finds a solution with the whole hint. A decision on a gate can overrule phases."""
-        solver = self._solver
+        solver, budgets = self._solver, self._solver._budgets
         if not solver._said.hints:
             return False
         try:
@@ -216,7 +221,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         except NotImplementedError:
             return False
         finally:
-            solver._budgets = {}
+            solver._budgets = budgets
 
     @property
     def _points(self) -> int:

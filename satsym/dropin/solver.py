@@ -293,7 +293,7 @@ class Solver:
         if is_second and self._is_cadical and not (self._is_shared or self._has_proof):
             self._policy.start_afresh()
         for session in self._policy.sessions():
-            session.set_phases(checked, False)
+            session.hint(checked)
 
     def set_activities(self, activities: Mapping[int, float] | Iterable[tuple[int, float]] = ()) -> None:
         pairs = list(activities.items() if isinstance(activities, Mapping) else activities)

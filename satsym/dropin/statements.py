@@ -78,7 +78,7 @@ class Statements:
         if clauses is not None:
             session.add_formula(clauses, self.top)
         if self.hints:
-            session.set_phases(list(self.hints.values()), False)
+            session.hint(list(self.hints.values()))
         for hard in {hard for _, hard in self._phases.values()}:
             session.set_phases([x for x, is_hard in self._phases.values() if is_hard == hard], hard)
         if self._activities:

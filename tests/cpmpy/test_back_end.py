@@ -87,9 +87,10 @@ def test_what_it_inherits_from_the_back_end_for_pysat():
     assert not native.solve()
 
 
-def test_display_options_and_hints_on_integers():
+@pytest.mark.parametrize("subsolver", [None, "kissat404"])
+def test_display_options_and_hints_on_integers(subsolver):
     x, shown = cp.intvar(0, 9, shape=3), []
-    solver = CPM_satsym(cp.Model(cp.AllDifferent(x), cp.sum(x) > 4))
+    solver = CPM_satsym(cp.Model(cp.AllDifferent(x), cp.sum(x) > 4), subsolver)
     for hint in ([7, 2, 5], [1, 9, 0], [3, 4, 8]):
         solver.solution_hint(x, hint)
         assert solver.solve(display=lambda: shown.append(x.value().tolist())) and shown.pop() == hint

@@ -1,7 +1,7 @@
 """A model's own symmetry, against brute force, and what is said and stated of it."""
 
 from itertools import combinations, product
-from math import factorial
+from math import factorial, inf
 from random import Random
 
 import cpmpy as cp
@@ -10,11 +10,14 @@ import pytest
 from cpmpy.expressions.globalconstraints import GlobalConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import argval
+from cpmpy.solvers.ortools import OrtSolutionCounter
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
 from depth import seeds
 from modelled import planted_model, solutions, structured_model
 
 from satsym.cpmpy import break_symmetries, find_symmetries
+from satsym.cpmpy.behind import Behind
+from satsym.cpmpy.behind_ortools import BehindOrTools
 
 
 def assign(variables, values):
@@ -128,17 +131,14 @@ def test_colours_are_used_in_order_though_the_objective_is_the_largest():
     assert "x[0] == 0" not in added_to(x[0] != x[1], maximize=cp.max(x[:2]))
 
 
-@pytest.fixture
-def no_trial(monkeypatch):
-    """OR-Tools would solve these small models before anything is pruned."""
-    monkeypatch.setattr("satsym.cpmpy.behind._ORTOOLS", None)
-
-
-def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked(no_trial):
+@pytest.mark.parametrize("kind", [Behind, BehindOrTools])
+def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked(kind, monkeypatch):
+    # OR-Tools would solve this small model before anything is pruned.
+    monkeypatch.setattr(BehindOrTools, "_has_a_trial", lambda *_: False)
     b = cp.boolvar(shape=4)
     model = cp.Model(cp.sum(b) == 2, cp.AllDifferent(x[:2]))
     assert model.solveAll(solver="satsym:ortools") == 6 * 20
-    solver = cp.SolverLookup.get("satsym:ortools", model)
+    solver = kind(model, "ortools")
     assert solver.solve() and (x[0].value(), x[1].value()) == (0, 1)
     for assumed in product(*zip(b[:3], ~b[:3], strict=True)):
         is_possible = 0 < sum(any(literal is v for v in b) for literal in assumed) < 3
@@ -156,7 +156,7 @@ def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked
 
 def test_an_easy_model_is_not_pruned(monkeypatch):
     monkeypatch.setattr("satsym.cpmpy.behind.Breaking", None)
-    monkeypatch.setattr("satsym.cpmpy.behind._TRIAL", 60)
+    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", 60)
     assert cp.Model(cp.sum(x) == 7).solve(solver="satsym:ortools")
 
 
@@ -177,3 +177,20 @@ def test_at_the_time_limit_the_better_of_the_two_calls_counts(statuses, value, m
     model = cp.Model(maximize=cp.sum(x))
     assert model.solve(solver="satsym:ortools", time_limit=60) and model.objective_value() == 4 * value
     assert x.value().tolist() == [value] * 4 and model.status().exitstatus == ExitStatus.FEASIBLE
+
+
+def test_the_settings_of_or_tools_are_the_callers_own():
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x)))
+    parameters = solver.ort_solver.parameters
+    assert solver.solve(num_workers=1, time_limit=60) and parameters.max_time_in_seconds == inf
+    parameters.max_time_in_seconds = 50
+    assert solver.solve(display=lambda: None, random_seed=7) and x.value().tolist() == [0, 1, 2, 3]
+    assert solver.ort_solver.num_branches >= 0
+    solver += x[0] < 9
+    solver.solution_hint(x, [4, 3, 2, 1])
+    assert solver.solve(display=lambda: None, fix_variables_to_their_hinted_value=True) and x[0].value() == 4
+    assert solver.solve(display=lambda: None) and x[0].value() == 4
+    assert (parameters.max_time_in_seconds, parameters.random_seed, parameters.num_workers) == (50, 7, 1)
+    counter = OrtSolutionCounter()
+    cp.Model(cp.AllDifferent(x)).solve("satsym:ortools", enumerate_all_solutions=True, solution_callback=counter)
+    assert counter.solution_count() == 120

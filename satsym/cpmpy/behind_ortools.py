@@ -1,0 +1,97 @@
+"""`solver="satsym:ortools"`. OR-Tools stops on time and starts again quickly, so it can first try the model as it
+is.
+"""
+
+import math
+import time
+from typing import Any
+
+from cpmpy.solvers.solver_interface import ExitStatus
+
+from satsym.cpmpy.behind import Behind
+
+_TRIAL = 0.5
+"""In seconds. A model that is solved within them costs nothing extra."""
+_CALLBACKS = frozenset({"display", "solution_callback"})
+_NEED_EVERY_SOLUTION = ("enumerate_all_solutions", "fix_variables_to_their_hinted_value")
+
+
+class BehindOrTools(Behind):
+    """One `CpSolver` serves every call, so that it keeps the caller's settings and has the latest statistics."""
+
+    def __init__(self, cpm_model: Any, name: str, **options: Any) -> None:
+        self._is_covering = False
+        """Whether the pruned model's objective adds up all its variables, and they are Boolean."""
+        super().__init__(None, name, **options)
+        self.ort_solver = super()._unpruned().ort_solver
+        if cpm_model is not None:
+            self.add(cpm_model.constraints)
+            if cpm_model.objective_ is not None:
+                self.objective(cpm_model.objective_, cpm_model.objective_is_min)
+
+    def _unpruned(self) -> Any:
+        (solver := super()._unpruned()).ort_solver = self.ort_solver
+        return solver
+
+    def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
+        parameters = self.ort_solver.parameters
+        parameters.max_time_in_seconds = settings.pop("max_time_in_seconds", parameters.max_time_in_seconds)
+        deadline = min(deadline, time.monotonic() + parameters.max_time_in_seconds)
+        if self._is_shared or any(settings.get(name, getattr(parameters, name)) for name in _NEED_EVERY_SOLUTION):
+            return self._call(self._unpruned(), deadline, settings)
+        if self._pruned is not None or not self._has_a_trial(settings):
+            return self._solve_pruned(frozen, deadline, settings)
+        self._call(self._unpruned(), min(time.monotonic() + _TRIAL, deadline), settings)
+        if self._is_final() or time.monotonic() >= deadline:
+            return None
+        first, cost = (self.cpm_status, self.objective_value_), self._cost()
+        values = {x: x.value() for x in self._latest.user_vars}
+        self._solve_pruned(frozen, deadline, settings)
+        if not self._is_final() and cost < self._cost():
+            self.cpm_status, self.objective_value_ = first
+            for x, value in values.items():
+                x._value = value
+        return None
+
+    def _has_a_trial(self, settings: dict[str, Any]) -> bool:
+        """A callback would see the search begin twice."""
+        return all(settings.get(name) is None for name in _CALLBACKS)
+
+    def _solve_pruned(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
+        if self._pruned is None:
+            group = self._prune(frozen)
+            counted = {term for term, _ in group.cost.parts if group.reader.terms.is_boolean(term)}
+            self._is_covering = self._pruned is not None and counted == set(group.terms_of_variables)
+        parameters = self.ort_solver.parameters
+        level, workers = parameters.linearization_level, settings.get("num_workers", parameters.num_workers)
+        # A single worker has clauses in its relaxation only at level 2. A covering problem needs that.
+        is_raised = self._is_covering and workers == 1 and level == 1 and "linearization_level" not in settings
+        try:
+            self._call(
+                self._pruned or self._unpruned(),
+                deadline,
+                settings | {"linearization_level": 2} if is_raised else settings,
+            )
+        finally:
+            if is_raised:
+                parameters.linearization_level = level
+
+    def _call(self, solver: Any, deadline: float, settings: dict[str, Any]) -> None:
+        """It would keep the time limit for later calls."""
+        limit = self.ort_solver.parameters.max_time_in_seconds
+        try:
+            super()._call(solver, deadline, settings)
+        finally:
+            self.ort_solver.parameters.max_time_in_seconds = limit
+
+    def _is_final(self) -> bool:
+        status = self.cpm_status.exitstatus
+        return bool(status != ExitStatus.UNKNOWN and not (status == ExitStatus.FEASIBLE and self.has_objective()))
+
+    def _cost(self) -> float:
+        """The less, the better."""
+        if self._objective is None or not self._solve_return(self.cpm_status):
+            return math.inf
+        expression, is_minimised = self._objective
+        value: float = expression.value() if hasattr(expression, "value") else expression
+        return value if is_minimised else -value
