@@ -72,7 +72,7 @@ class Session:
     def hint(self, literals: list[int]) -> None:
         """Phases, if the solver takes any."""
         with suppress(NotImplementedError):
-            self.wrapper.set_phases(self.inner(literals), False)
+            self.set_phases(literals, False)
 
     def set_activities(self, activities: dict[int, float]) -> None:
         self.wrapper.set_activities(dict(zip(self.inner(activities), activities.values(), strict=True)))

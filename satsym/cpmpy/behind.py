@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.solvers.solver_interface import SolverInterface
 from cpmpy.solvers.utils import SolverLookup
 from cpmpy.transformations.get_variables import get_variables
@@ -29,6 +30,9 @@ class Behind(SolverInterface):  # type: ignore[misc]
         self._name, self._options, self._effort = name, options, positive_number(effort, "the effort")
         self._constraints: list[Any] = []
         self._objective: tuple[Any, bool] | None = None
+        self._told: list[Callable[[Any], object]] = []
+        self._is_rigid = False
+        """Whether the model as it stands has turned out to have nothing to prune."""
         self._hint: tuple[Any, Any] | None = None
         self._plain: Any = None
         self._pruned: Any = None
@@ -36,21 +40,27 @@ class Behind(SolverInterface):  # type: ignore[misc]
         self._latest: Any = None
         self._chances, self._is_shared, self._has_assumed = 0, False, False
         super().__init__(name=f"satsym:{name}", cpm_model=cpm_model)
+        # OR-Tools' callbacks look variables up in this, so it has to be the other solver's.
+        del self._varmap
 
     def add(self, cpm_expr: Any) -> "Behind":
         self._constraints += (constraints := toplevel_list(cpm_expr))
-        get_variables(constraints, collect=self.user_vars)
-        self._pruned = None
-        if self._plain is not None:
-            self._plain.add(constraints)
+        self._tell(constraints, lambda solver: solver.add(constraints))
         return self
 
     __add__ = add
 
     def objective(self, expr: Any, minimize: bool) -> None:
-        self._objective, self._pruned = (expr, minimize), None
+        self._objective = expr, minimize
+        self._tell(expr.vars if isinstance(expr, FloatSum) else expr, lambda solver: solver.objective(expr, minimize))
+
+    def _tell(self, expressions: Any, statement: Callable[[Any], object]) -> None:
+        """Each solver hears the same in the same order, and so numbers the variables alike."""
+        get_variables(expressions, collect=self.user_vars)
+        self._pruned, self._is_rigid = None, False
+        self._told.append(statement)
         if self._plain is not None:
-            self._plain.objective(expr, minimize)
+            statement(self._plain)
 
     def has_objective(self) -> bool:
         return self._objective is not None
@@ -73,12 +83,14 @@ class Behind(SolverInterface):  # type: ignore[misc]
         return bool(self._solve_return(self.cpm_status))
 
     def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
-        if self._pruned is None and not self._is_shared:
-            # A program that keeps changing the model gets new pruning only at its first, second, fourth ... call.
-            self._chances += 1
-            if self._chances.bit_count() == 1:
-                self._prune(frozen)
+        if self._pruned is None and not self._is_shared and self._is_due():
+            self._prune(frozen)
         self._call(self._pruned or self._unpruned(), deadline, settings)
+
+    def _is_due(self) -> bool:
+        """A program that keeps changing the model gets new pruning only at its first, second, fourth ... call."""
+        self._chances += 1
+        return self._chances.bit_count() == 1 and not self._is_rigid
 
     def _call(self, solver: Any, deadline: float, settings: dict[str, Any]) -> None:
         if self._hint:
@@ -92,7 +104,10 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def solveAll(self, *arguments: Any, **named: Any) -> int:
         """Every solution is wanted, so nothing is pruned."""
-        count = (solver := self._shared()).solveAll(*arguments, **named)
+        solver = self._shared()
+        if self._hint:
+            solver.solution_hint(*self._hint)
+        count = solver.solveAll(*arguments, **{"assumptions": []} | named if self._has_assumed else named)
         self._note(solver)
         return int(count)
 
@@ -107,13 +122,14 @@ class Behind(SolverInterface):  # type: ignore[misc]
         if pruning := Breaking(group, Ordering(group)).constraints():
             self._pruned, self._plain, self._frozen = self._unpruned(), None, {x.name for x in frozen}
             self._pruned.add(pruning)
+        self._is_rigid = not (pruning or frozen)
         return group
 
     def _unpruned(self) -> Any:
         if self._plain is None:
-            (solver := SolverLookup.get(self._name, None, **self._options)).add(self._constraints)
-            if self._objective:
-                solver.objective(*self._objective)
+            solver = SolverLookup.get(self._name, None, **self._options)
+            for statement in self._told:
+                statement(solver)
             self._plain = solver
         return self._plain
 
@@ -134,7 +150,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def __getattr__(self, name: str) -> Any:
         """What only the other solver has, such as `ort_model`."""
-        if name.startswith("_"):
+        if name.startswith("_") and name != "_varmap":
             raise AttributeError(name)
         value = getattr(self._unpruned(), name)
         self._shared()

@@ -4,6 +4,8 @@ is.
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from cpmpy.solvers.solver_interface import ExitStatus
@@ -36,17 +38,18 @@ class BehindOrTools(Behind):
     def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
         parameters = self.ort_solver.parameters
         parameters.max_time_in_seconds = settings.pop("max_time_in_seconds", parameters.max_time_in_seconds)
-        deadline = min(deadline, time.monotonic() + parameters.max_time_in_seconds)
+        if deadline == math.inf:
+            deadline = time.monotonic() + parameters.max_time_in_seconds
         if self._is_shared or any(settings.get(name, getattr(parameters, name)) for name in _NEED_EVERY_SOLUTION):
             return self._call(self._unpruned(), deadline, settings)
-        if self._pruned is not None or not self._has_a_trial(settings):
-            return self._solve_pruned(frozen, deadline, settings)
+        if self._pruned is not None or self._is_rigid or not self._has_a_trial(settings):
+            return self._solve_pruned(frozen, deadline, settings, prunes=self._pruned is None and self._is_due())
         self._call(self._unpruned(), min(time.monotonic() + _TRIAL, deadline), settings)
         if self._is_final() or time.monotonic() >= deadline:
             return None
         first, cost = (self.cpm_status, self.objective_value_), self._cost()
         values = {x: x.value() for x in self._latest.user_vars}
-        self._solve_pruned(frozen, deadline, settings)
+        self._solve_pruned(frozen, deadline, settings, prunes=True)
         if not self._is_final() and cost < self._cost():
             self.cpm_status, self.objective_value_ = first
             for x, value in values.items():
@@ -57,15 +60,19 @@ class BehindOrTools(Behind):
         """A callback would see the search begin twice."""
         return all(settings.get(name) is None for name in _CALLBACKS)
 
-    def _solve_pruned(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
-        if self._pruned is None:
+    def _solve_pruned(self, frozen: list[Any], deadline: float, settings: dict[str, Any], *, prunes: bool) -> None:
+        if prunes:
             group = self._prune(frozen)
             counted = {term for term, _ in group.cost.parts if group.reader.terms.is_boolean(term)}
-            self._is_covering = self._pruned is not None and counted == set(group.terms_of_variables)
+            self._is_covering = counted == set(group.terms_of_variables)
         parameters = self.ort_solver.parameters
         level, workers = parameters.linearization_level, settings.get("num_workers", parameters.num_workers)
         # A single worker has clauses in its relaxation only at level 2. A covering problem needs that.
-        is_raised = self._is_covering and workers == 1 and level == 1 and "linearization_level" not in settings
+        is_raised = (self._pruned and self._is_covering, workers, level) == (
+            True,
+            1,
+            1,
+        ) and "linearization_level" not in settings
         try:
             self._call(
                 self._pruned or self._unpruned(),
@@ -77,21 +84,35 @@ class BehindOrTools(Behind):
                 parameters.linearization_level = level
 
     def _call(self, solver: Any, deadline: float, settings: dict[str, Any]) -> None:
-        """It would keep the time limit for later calls."""
+        with self._own_time_limit():
+            super()._call(solver, deadline, settings)
+
+    def solveAll(self, *arguments: Any, **named: Any) -> int:
+        with self._own_time_limit():
+            return super().solveAll(*arguments, **named)
+
+    @contextmanager
+    def _own_time_limit(self) -> Iterator[None]:
+        """OR-Tools would keep it for later calls."""
         limit = self.ort_solver.parameters.max_time_in_seconds
         try:
-            super()._call(solver, deadline, settings)
+            yield
         finally:
             self.ort_solver.parameters.max_time_in_seconds = limit
 
+    @property
+    def ort_status(self) -> Any:
+        return self._latest.ort_status
+
     def _is_final(self) -> bool:
+        wants_better = self.has_objective() and not self.ort_solver.parameters.stop_after_first_solution
         status = self.cpm_status.exitstatus
-        return bool(status != ExitStatus.UNKNOWN and not (status == ExitStatus.FEASIBLE and self.has_objective()))
+        return bool(status != ExitStatus.UNKNOWN and not (status == ExitStatus.FEASIBLE and wants_better))
 
     def _cost(self) -> float:
         """The less, the better."""
         if self._objective is None or not self._solve_return(self.cpm_status):
             return math.inf
         expression, is_minimised = self._objective
-        value: float = expression.value() if hasattr(expression, "value") else expression
-        return value if is_minimised else -value
+        value: float | None = expression.value() if hasattr(expression, "value") else expression
+        return math.inf if value is None else value if is_minimised else -value

@@ -152,7 +152,13 @@ class _Reader:
         terms: Terms = []
         while term := self.take(_COEFFICIENT) or (self.take(_CONSTANT) if constants else None):
             factors: list[int] = []
+            is_starred = False
             while factor := self.take(_FACTOR if factors else _FIRST_FACTOR):
+                if is_starred and b"*" not in factor[0]:
+                    self.refuse(
+                        "a term has '*' before some of its factors but not all; a comment needs a line of its own"
+                    )
+                is_starred = b"*" in factor[0]
                 factors.append(2 * self.variable(factor[2]) + bool(factor[1]))
             if not factors and term.re is _COEFFICIENT:
                 self.expect(_FIRST_FACTOR, "a variable")

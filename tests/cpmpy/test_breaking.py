@@ -10,7 +10,7 @@ import pytest
 from cpmpy.expressions.globalconstraints import GlobalConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import argval
-from cpmpy.solvers.ortools import OrtSolutionCounter
+from cpmpy.solvers.ortools import OrtSolutionCounter, OrtSolutionPrinter
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
 from depth import seeds
 from modelled import planted_model, solutions, structured_model
@@ -194,3 +194,33 @@ def test_the_settings_of_or_tools_are_the_callers_own():
     counter = OrtSolutionCounter()
     cp.Model(cp.AllDifferent(x)).solve("satsym:ortools", enumerate_all_solutions=True, solution_callback=counter)
     assert counter.solution_count() == 120
+
+
+def test_what_or_tools_itself_says_is_about_the_right_variables():
+    y, z, seen = cp.intvar(10, 20), cp.intvar(30, 40), []
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x), maximize=y))
+    solver += [z >= 35, y + z <= 52]
+    assert solver.solve(display=lambda: None, num_workers=1) and solver.ort_status.name == "OPTIMAL"
+    assert [solver.ort_solver.value(solver.solver_var(v)) for v in (y, z)] == [17, 35]
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x)))
+    assert solver.solve(solution_callback=OrtSolutionPrinter(solver, lambda: seen.append(len(set(x.value())))))
+    assert seen == [4]
+
+
+def test_solve_all_has_the_hint_and_neither_old_assumptions_nor_a_lasting_limit():
+    a = cp.boolvar()
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x), a.implies(cp.sum(x) > 10)))
+    assert not solver.solve(assumptions=[a])
+    solver.solution_hint([x[0]], [2])
+    assert solver.solveAll(time_limit=60, fix_variables_to_their_hinted_value=True) == 24
+    assert solver.ort_solver.parameters.max_time_in_seconds == inf
+
+
+def test_a_model_that_keeps_changing_is_pruned_ever_more_rarely(monkeypatch):
+    calls, prune = [], Behind._prune
+    monkeypatch.setattr(Behind, "_prune", lambda *arguments: calls.append(1) or prune(*arguments))
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x)))
+    for bound in range(20, 13, -1):
+        solver += cp.sum(x) < bound
+        assert solver.solve(display=lambda: None, num_workers=1)
+    assert len(calls) == 3

@@ -70,6 +70,7 @@ def test_opb_is_known_by_name_content_or_flag():
         ("+1 x1\n1e5 y >= 1;\n", 2, "bad token '1e5'"),
         ("+1 x1 +2 >= 1;\n", 1, r"bad token '\+2 >='"),
         ("min: -1 x1 * profit of tea\n-1 x2;\n", 1, r"bad token '\*'"),
+        ("min: +1 x1 +5 * a fixed cost\n;\n", 1, "a comment needs a line of its own"),
         ("+1 x1^2 >= 1;\n", 1, r"bad token '\^2'"),
         ("+1 x1x2 >= 1;\n", 1, "bad token 'x1x2'"),
         ("min: 2 3 x1;\n", 1, "bad token '2 3'"),
