@@ -1,5 +1,6 @@
 """Standard error: messages, and on a terminal a line that shows what long work is doing."""
 
+import os
 import sys
 import threading
 import time
@@ -17,6 +18,14 @@ def say(text: str) -> None:
     write_to_stderr(f"{_ERASE * sys.stderr.isatty()}{text}\n")
 
 
+def _fitted(line: str) -> str:
+    """Of a line that wraps, only the last row would be erased."""
+    try:
+        return line[: (os.get_terminal_size(sys.stderr.fileno()).columns or sys.maxsize) - 1]
+    except OSError:
+        return line
+
+
 class Progress:
     def __init__(self, quiet: bool) -> None:
         self._enabled = sys.stderr.isatty() and not quiet
@@ -30,7 +39,7 @@ class Progress:
     def draw(self) -> None:
         if self._enabled and (now := time.monotonic()) >= self._next:
             self._next, self._shown = now + _EVERY, True
-            write_to_stderr(f"{_ERASE}satsym: {self._stage} ... {now - self._start:.1f} s")
+            write_to_stderr(_ERASE + _fitted(f"satsym: {self._stage} ... {now - self._start:.1f} s"))
 
     def clear(self) -> None:
         if self._shown:

@@ -155,9 +155,7 @@ class _Reader:
             is_starred = False
             while factor := self.take(_FACTOR if factors else _FIRST_FACTOR):
                 if is_starred and b"*" not in factor[0]:
-                    self.refuse(
-                        "a term has '*' before some of its factors but not all; a comment needs a line of its own"
-                    )
+                    self.refuse("a factor after '*' is followed by one without it; a comment needs a line of its own")
                 is_starred = b"*" in factor[0]
                 factors.append(2 * self.variable(factor[2]) + bool(factor[1]))
             if not factors and term.re is _COEFFICIENT:

@@ -4,6 +4,7 @@ import os
 import pty
 import signal
 import subprocess
+import termios
 
 import pytest
 from depth import paired
@@ -123,9 +124,12 @@ def test_a_crash_is_an_error(hard):
     assert running.returncode == 1
 
 
-def test_a_terminal_shows_progress(hard):
+@pytest.mark.parametrize(("columns", "line"), [(0, b"satsym: solve ..."), (12, b"satsym: sol\r")])
+def test_a_terminal_shows_progress_within_its_width(hard, columns, line):
     screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, columns))
+    seen = bytearray()
     with started("run", hard, "--strategy", "none", stderr=terminal, stdout=subprocess.DEVNULL) as (running, _):
-        until(lambda: b"satsym: solve ..." in os.read(screen, 999))
+        until(lambda: seen.extend(os.read(screen, 999)) or line in seen)
         running.terminate()
     os.close(screen), os.close(terminal)
