@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from cpmpy.expressions.core import Expression
 from cpmpy.expressions.globalfunctions import FloatSum
+from cpmpy.expressions.utils import flatlist
 from cpmpy.solvers.solver_interface import SolverInterface
 from cpmpy.solvers.utils import SolverLookup
 from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
+from cpmpy.transformations.safening import safen_objective
 
 from satsym.cpmpy.breaking import Breaking
 from satsym.cpmpy.group import ModelGroup
@@ -30,6 +33,8 @@ class Behind(SolverInterface):  # type: ignore[misc]
         self._name, self._options, self._effort = name, options, positive_number(effort, "the effort")
         self._constraints: list[Any] = []
         self._objective: tuple[Any, bool] | None = None
+        self._confined: list[Any] = []
+        """The variables of replaced objectives with partial functions. A solver may still keep those defined."""
         self._told: list[Callable[[Any], object]] = []
         self._is_rigid = False
         """Whether the model as it stands has turned out to have nothing to prune."""
@@ -44,38 +49,57 @@ class Behind(SolverInterface):  # type: ignore[misc]
         del self._varmap
 
     def add(self, cpm_expr: Any) -> "Behind":
-        self._constraints += (constraints := toplevel_list(cpm_expr))
-        self._tell(constraints, lambda solver: solver.add(constraints))
+        constraints = toplevel_list(cpm_expr)
+        self._tell(get_variables(constraints), lambda solver: solver.add(constraints))
+        self._constraints += constraints
         return self
 
     __add__ = add
 
     def objective(self, expr: Any, minimize: bool) -> None:
+        variables = get_variables(expr.vars if isinstance(expr, FloatSum) else expr)
+        self._tell(variables, lambda solver: solver.objective(expr, minimize))
+        if self._objective and isinstance(old := self._objective[0], Expression) and safen_objective(old)[1]:
+            self._confined += get_variables(old)
         self._objective = expr, minimize
-        self._tell(expr.vars if isinstance(expr, FloatSum) else expr, lambda solver: solver.objective(expr, minimize))
 
-    def _tell(self, expressions: Any, statement: Callable[[Any], object]) -> None:
-        """Each solver hears the same in the same order, and so numbers the variables alike."""
-        get_variables(expressions, collect=self.user_vars)
-        self._pruned, self._is_rigid = None, False
+    def _tell(self, variables: list[Any], statement: Callable[[Any], object]) -> None:
+        """Each solver hears the same in the same order."""
+        try:
+            statement(self._unpruned())
+        except BaseException:
+            # It may have taken a part of the statement, of which the pruning would know nothing.
+            self._plain = self._plain if self._is_shared else None
+            raise
+        self.user_vars.update(variables)
         self._told.append(statement)
-        if self._plain is not None:
-            statement(self._plain)
+        self._pruned, self._is_rigid = None, False
 
     def has_objective(self) -> bool:
         return self._objective is not None
 
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
-        self._hint = cpm_vars, vals
+        hint = flatlist(cpm_vars), flatlist(vals)
+        self._meet(hint[0])
+        (self._pruned or self._unpruned()).solution_hint(*hint)
+        self._hint = hint
+
+    def _meet(self, literals: list[Any]) -> None:
+        """Hints and assumptions may have variables that the model has not."""
+        if new := [x for x in get_variables(literals) if x not in self.user_vars]:
+            self._tell(new, lambda _: None)
+
+    def _assumed(self, assumptions: Iterable[Any] | None) -> dict[str, Any]:
+        """As a setting. Some solvers keep the assumptions of their last call, unless they are given others."""
+        self._has_assumed |= assumptions is not None
+        self._meet(listed := list(() if assumptions is None else assumptions))
+        return {"assumptions": listed} if self._has_assumed else {}
 
     def solve(self, time_limit: float | None = None, assumptions: Iterable[Any] | None = None, **settings: Any) -> bool:
         """`settings` are the other solver's, and satsym's `effort`."""
         deadline = time.monotonic() + seconds_of(time_limit)
         self._effort = positive_number(settings.pop("effort", self._effort), "the effort")
-        # Some solvers keep the assumptions of their last call, unless they are given others.
-        self._has_assumed |= assumptions is not None
-        if self._has_assumed:
-            settings["assumptions"] = list(() if assumptions is None else assumptions)
+        settings |= self._assumed(assumptions)
         frozen = get_variables(settings.get("assumptions", []))
         if not self._frozen.issuperset(x.name for x in frozen):
             self._pruned = None
@@ -102,12 +126,12 @@ class Behind(SolverInterface):  # type: ignore[misc]
     def _note(self, solver: Any) -> None:
         self._latest, self.cpm_status, self.objective_value_ = solver, solver.status(), solver.objective_value()
 
-    def solveAll(self, *arguments: Any, **named: Any) -> int:
+    def solveAll(self, *arguments: Any, assumptions: Iterable[Any] | None = None, **named: Any) -> int:
         """Every solution is wanted, so nothing is pruned."""
         solver = self._shared()
         if self._hint:
             solver.solution_hint(*self._hint)
-        count = solver.solveAll(*arguments, **{"assumptions": []} | named if self._has_assumed else named)
+        count = solver.solveAll(*arguments, **self._assumed(assumptions), **named)
         self._note(solver)
         return int(count)
 
@@ -118,7 +142,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
     def _prune(self, frozen: list[Any]) -> ModelGroup:
         """The plain solver becomes the pruned one, which spares transforming the model again."""
         objective, is_minimised = self._objective or (None, True)
-        group = ModelGroup(self._constraints, objective, is_minimised, frozen, self._effort)
+        group = ModelGroup(self._constraints, objective, is_minimised, frozen + self._confined, self._effort)
         if pruning := Breaking(group, Ordering(group)).constraints():
             self._pruned, self._plain, self._frozen = self._unpruned(), None, {x.name for x in frozen}
             self._pruned.add(pruning)

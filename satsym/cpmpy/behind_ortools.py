@@ -3,8 +3,9 @@ is.
 """
 
 import math
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,6 +15,7 @@ from satsym.cpmpy.behind import Behind
 
 _TRIAL = 0.5
 """In seconds. A model that is solved within them costs nothing extra."""
+_AGAIN = 0.01
 _CALLBACKS = frozenset({"display", "solution_callback"})
 _NEED_EVERY_SOLUTION = ("enumerate_all_solutions", "fix_variables_to_their_hinted_value")
 
@@ -35,6 +37,10 @@ class BehindOrTools(Behind):
         (solver := super()._unpruned()).ort_solver = self.ort_solver
         return solver
 
+    def _tell(self, variables: list[Any], statement: Callable[[Any], object]) -> None:
+        """The `CpSolver` gives values by number, so both models must number every variable alike."""
+        super()._tell(variables, lambda solver: (statement(solver), solver.solver_vars(variables)))
+
     def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
         parameters = self.ort_solver.parameters
         parameters.max_time_in_seconds = settings.pop("max_time_in_seconds", parameters.max_time_in_seconds)
@@ -44,17 +50,37 @@ class BehindOrTools(Behind):
             return self._call(self._unpruned(), deadline, settings)
         if self._pruned is not None or self._is_rigid or not self._has_a_trial(settings):
             return self._solve_pruned(frozen, deadline, settings, prunes=self._pruned is None and self._is_due())
-        self._call(self._unpruned(), min(time.monotonic() + _TRIAL, deadline), settings)
-        if self._is_final() or time.monotonic() >= deadline:
+        if not self._is_cut_short(deadline, settings):
             return None
-        first, cost = (self.cpm_status, self.objective_value_), self._cost()
+        # Among the `CpSolver`'s attributes is its response.
+        response, cost = dict(vars(self.ort_solver)), self._cost()
+        outcome = self.cpm_status, self.objective_value_, self.ort_status
         values = {x: x.value() for x in self._latest.user_vars}
         self._solve_pruned(frozen, deadline, settings, prunes=True)
         if not self._is_final() and cost < self._cost():
-            self.cpm_status, self.objective_value_ = first
+            self.cpm_status, self.objective_value_, self._latest.ort_status = outcome
+            vars(self.ort_solver).update(response)
             for x, value in values.items():
                 x._value = value
         return None
+
+    def _is_cut_short(self, deadline: float, settings: dict[str, Any]) -> bool:
+        """Runs the trial. A thread ends it, as a time limit could not be told from Ctrl-C or the caller's own stop."""
+        solver, is_over, is_stopped = self._unpruned(), threading.Event(), threading.Event()
+
+        def stop() -> None:
+            # OR-Tools misses a stop that comes before its search has begun.
+            while not is_over.wait(_AGAIN if is_stopped.is_set() else _TRIAL):
+                is_stopped.set()
+                self.ort_solver.stop_search()
+
+        (thread := threading.Thread(target=stop, daemon=True)).start()
+        try:
+            self._call(solver, deadline, settings)
+        finally:
+            is_over.set()
+            thread.join()
+        return is_stopped.is_set() and not self._is_final() and time.monotonic() < deadline
 
     def _has_a_trial(self, settings: dict[str, Any]) -> bool:
         """A callback would see the search begin twice."""
@@ -68,11 +94,8 @@ class BehindOrTools(Behind):
         parameters = self.ort_solver.parameters
         level, workers = parameters.linearization_level, settings.get("num_workers", parameters.num_workers)
         # A single worker has clauses in its relaxation only at level 2. A covering problem needs that.
-        is_raised = (self._pruned and self._is_covering, workers, level) == (
-            True,
-            1,
-            1,
-        ) and "linearization_level" not in settings
+        is_raised = bool(self._pruned) and self._is_covering and workers == level == 1
+        is_raised &= "linearization_level" not in settings
         try:
             self._call(
                 self._pruned or self._unpruned(),

@@ -3,6 +3,7 @@
 from itertools import combinations, product
 from math import factorial, inf
 from random import Random
+from threading import Event
 
 import cpmpy as cp
 import numpy as np
@@ -14,6 +15,7 @@ from cpmpy.solvers.ortools import OrtSolutionCounter, OrtSolutionPrinter
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
 from depth import seeds
 from modelled import planted_model, solutions, structured_model
+from ortools.sat.python.cp_model import CpSolver
 
 from satsym.cpmpy import break_symmetries, find_symmetries
 from satsym.cpmpy.behind import Behind
@@ -164,19 +166,36 @@ def test_an_easy_model_is_not_pruned(monkeypatch):
     ("statuses", "value"), [("FEASIBLE UNKNOWN", 3), ("FEASIBLE FEASIBLE", 3), ("UNKNOWN FEASIBLE", 1)]
 )
 def test_at_the_time_limit_the_better_of_the_two_calls_counts(statuses, value, monkeypatch):
-    script = iter(zip(statuses.split(), (3, 1), strict=True))
+    script, stopped = iter(zip(statuses.split(), (3, 1), strict=True)), Event()
+    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", 0)
+    monkeypatch.setattr(CpSolver, "stop_search", lambda _: stopped.set())
 
     def solve(solver, **_):
+        stopped.wait()
         status, each = next(script)
+        solver.ort_status = solver.ort_solver.said = status, each
         solver.cpm_status = SolverStatus("scripted")
         solver.cpm_status.exitstatus = ExitStatus[status]
         assign(x, [each if status == "FEASIBLE" else None] * 4)
         solver.objective_value_ = cp.sum(x).value()
 
     monkeypatch.setattr(cp.SolverLookup.lookup("ortools"), "solve", solve)
-    model = cp.Model(maximize=cp.sum(x))
-    assert model.solve(solver="satsym:ortools", time_limit=60) and model.objective_value() == 4 * value
-    assert x.value().tolist() == [value] * 4 and model.status().exitstatus == ExitStatus.FEASIBLE
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(maximize=cp.sum(x)))
+    assert solver.solve(time_limit=60) and solver.objective_value() == 4 * value
+    assert x.value().tolist() == [value] * 4 and solver.status().exitstatus == ExitStatus.FEASIBLE
+    assert solver.ort_status == solver.ort_solver.said == ("FEASIBLE", value)
+
+
+@pytest.mark.parametrize(("trial", "settings", "proves"), [(0, {}, True), (60, {"max_number_of_conflicts": 0}, False)])
+def test_only_a_trial_that_satsym_ends_is_followed_by_pruning(trial, settings, proves, monkeypatch):
+    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", trial)
+    b = cp.boolvar(shape=(13, 12))
+    model = cp.Model([cp.any(row) for row in b], [~p | ~q for column in b.T for p, q in combinations(column, 2)])
+    plainly = {"num_workers": 1, "symmetry_level": 0, "linearization_level": 0, "cp_model_presolve": False}
+    if not proves:
+        monkeypatch.setattr("satsym.cpmpy.behind.Breaking", None)
+    assert not model.solve(solver="satsym:ortools", time_limit=60, **plainly, **settings)
+    assert model.status().exitstatus == (ExitStatus.UNSATISFIABLE if proves else ExitStatus.UNKNOWN)
 
 
 def test_the_settings_of_or_tools_are_the_callers_own():
@@ -224,3 +243,46 @@ def test_a_model_that_keeps_changing_is_pruned_ever_more_rarely(monkeypatch):
         solver += cp.sum(x) < bound
         assert solver.solve(display=lambda: None, num_workers=1)
     assert len(calls) == 3
+
+
+@pytest.mark.parametrize("name", ["ortools", "pysat"])
+def test_a_refused_statement_leaves_nothing_behind(name):
+    solver = (BehindOrTools if name == "ortools" else Behind)(cp.Model(cp.AllDifferent(x)), name)
+    for _ in range(2):
+        with pytest.raises(AttributeError):
+            solver += [x[0] == 4, cp.DirectConstraint("no_such", (x[0],))]
+        assert solver.solve(**{"display": lambda: None} if name == "ortools" else {})
+        assert x.value().tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("old", "best"), [(6 // x[0], 10), (6 % x[0], 10), (cp.cpm_array([3, 1])[x[3]], 10), (cp.cpm_array([7])[x[3]], 9)]
+)
+def test_a_replaced_objective_may_still_confine_its_variables(old, best):
+    for new, optimum in ((cp.sum(x), 6), (-cp.sum(x), -best)):
+        solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x), minimize=old))
+        solver.minimize(new)
+        assert solver.solve(display=lambda: None, num_workers=1) and solver.objective_value() == optimum
+
+
+@pytest.mark.parametrize("way", ["assumption", "hint", "vanishing"])
+def test_a_variable_outside_the_constraints_shifts_no_other(way):
+    a, y = cp.boolvar(), cp.intvar(20, 30)
+    solver = cp.SolverLookup.get(
+        "satsym:ortools", cp.Model(cp.AllDifferent(x), [a | cp.BoolVal(True)] * (way == "vanishing"))
+    )
+    if way == "hint":
+        solver.solution_hint([a], [True])
+    assert solver.solve(assumptions=[a] if way == "assumption" else None, num_workers=1)
+    solver += y == 25
+    assert solver.solve(display=lambda: None, num_workers=1)
+    assert solver.ort_solver.value(solver.solver_var(y)) == 25
+
+
+def test_hints_are_copied_and_assumptions_last_for_one_call():
+    b, values = cp.boolvar(shape=3), np.array([0, 1, 0])
+    solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.sum(b) == 1))
+    assert (solver.solveAll(assumptions=[b[0]]), solver.solveAll()) == (1, 3)
+    solver.solution_hint(b, values)
+    values[:] = [0, 0, 1]
+    assert solver.solve(fix_variables_to_their_hinted_value=True) and b[1].value()
