@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from cpmpy.expressions.core import Expression
@@ -17,6 +18,7 @@ from cpmpy.transformations.safening import safen_objective
 from satsym.cpmpy.breaking import Breaking
 from satsym.cpmpy.group import ModelGroup
 from satsym.cpmpy.ordering import Ordering
+from satsym.cpmpy.snapshot import snapshot
 from satsym.numeric import positive_number, seconds_of
 
 _LEAST_SECONDS = 0.01
@@ -49,7 +51,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
         del self._varmap
 
     def add(self, cpm_expr: Any) -> "Behind":
-        constraints = toplevel_list(cpm_expr)
+        constraints = snapshot(toplevel_list(cpm_expr))
         self._tell(get_variables(constraints), lambda solver: solver.add(constraints))
         self._constraints += constraints
         return self
@@ -57,6 +59,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
     __add__ = add
 
     def objective(self, expr: Any, minimize: bool) -> None:
+        expr = snapshot(expr)
         variables = get_variables(expr.vars if isinstance(expr, FloatSum) else expr)
         self._tell(variables, lambda solver: solver.objective(expr, minimize))
         if self._objective and isinstance(old := self._objective[0], Expression) and safen_objective(old)[1]:
@@ -80,30 +83,41 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
         hint = flatlist(cpm_vars), flatlist(vals)
-        self._meet(hint[0])
-        (self._pruned or self._unpruned()).solution_hint(*hint)
-        self._hint = hint
+        with self._meeting(hint[0]):
+            (self._pruned or self._unpruned()).solution_hint(*hint)
+        self._hint = None if self._is_shared else hint
 
-    def _meet(self, literals: list[Any]) -> None:
-        """Hints and assumptions may have variables that the model has not."""
-        if new := [x for x in get_variables(literals) if x not in self.user_vars]:
+    @contextmanager
+    def _meeting(self, literals: list[Any]) -> Iterator[None]:
+        """Hints and assumptions may have variables that the model has not. They join it, unless the call is refused."""
+        if new := [x for x in get_variables(literals) if not (self._is_shared or x in self.user_vars)]:
             self._tell(new, lambda _: None)
+        has_assumed = self._has_assumed
+        try:
+            yield
+        except Exception:
+            if not self._is_shared:
+                self._told = self._told[:-1] if new else self._told
+                self.user_vars.difference_update(new)
+                self._plain, self._pruned, self._has_assumed = None, None, has_assumed
+            raise
 
-    def _assumed(self, assumptions: Iterable[Any] | None) -> dict[str, Any]:
+    @contextmanager
+    def _assuming(self, assumptions: Iterable[Any] | None) -> Iterator[dict[str, Any]]:
         """As a setting. Some solvers keep the assumptions of their last call, unless they are given others."""
-        self._has_assumed |= assumptions is not None
-        self._meet(listed := list(() if assumptions is None else assumptions))
-        return {"assumptions": listed} if self._has_assumed else {}
+        with self._meeting(listed := list(() if assumptions is None else assumptions)):
+            self._has_assumed |= assumptions is not None
+            yield {"assumptions": listed} if self._has_assumed else {}
 
     def solve(self, time_limit: float | None = None, assumptions: Iterable[Any] | None = None, **settings: Any) -> bool:
         """`settings` are the other solver's, and satsym's `effort`."""
         deadline = time.monotonic() + seconds_of(time_limit)
         self._effort = positive_number(settings.pop("effort", self._effort), "the effort")
-        settings |= self._assumed(assumptions)
-        frozen = get_variables(settings.get("assumptions", []))
-        if not self._frozen.issuperset(x.name for x in frozen):
-            self._pruned = None
-        self._solve(frozen, deadline, settings)
+        with self._assuming(assumptions) as assumed:
+            frozen = get_variables(assumed.get("assumptions", []))
+            if not self._frozen.issuperset(x.name for x in frozen):
+                self._pruned = None
+            self._solve(frozen, deadline, settings | assumed)
         return bool(self._solve_return(self.cpm_status))
 
     def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
@@ -129,9 +143,8 @@ class Behind(SolverInterface):  # type: ignore[misc]
     def solveAll(self, *arguments: Any, assumptions: Iterable[Any] | None = None, **named: Any) -> int:
         """Every solution is wanted, so nothing is pruned."""
         solver = self._shared()
-        if self._hint:
-            solver.solution_hint(*self._hint)
-        count = solver.solveAll(*arguments, **self._assumed(assumptions), **named)
+        with self._assuming(assumptions) as assumed:
+            count = solver.solveAll(*arguments, **assumed, **named)
         self._note(solver)
         return int(count)
 
@@ -144,8 +157,9 @@ class Behind(SolverInterface):  # type: ignore[misc]
         objective, is_minimised = self._objective or (None, True)
         group = ModelGroup(self._constraints, objective, is_minimised, frozen + self._confined, self._effort)
         if pruning := Breaking(group, Ordering(group)).constraints():
-            self._pruned, self._plain, self._frozen = self._unpruned(), None, {x.name for x in frozen}
-            self._pruned.add(pruning)
+            solver, self._plain = self._unpruned(), None
+            solver.add(pruning)
+            self._pruned, self._frozen = solver, {x.name for x in frozen}
         self._is_rigid = not (pruning or frozen)
         return group
 
@@ -159,7 +173,9 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def _shared(self) -> Any:
         """The plain solver, for a caller who can change it without satsym seeing that. Nothing is pruned after this."""
-        self._is_shared, self._pruned = True, None
+        if self._hint:
+            self._unpruned().solution_hint(*self._hint)
+        self._is_shared, self._pruned, self._hint = True, None, None
         return self._unpruned()
 
     @property

@@ -3,6 +3,7 @@ is.
 """
 
 import math
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -28,10 +29,17 @@ class BehindOrTools(Behind):
         """Whether the pruned model's objective adds up all its variables, and they are Boolean."""
         super().__init__(None, name, **options)
         self.ort_solver = super()._unpruned().ort_solver
+        self._is_stopped, self._end_search = False, self.ort_solver.stop_search
+        self.ort_solver.stop_search = self._stop_search
         if cpm_model is not None:
             self.add(cpm_model.constraints)
             if cpm_model.objective_ is not None:
                 self.objective(cpm_model.objective_, cpm_model.objective_is_min)
+
+    def _stop_search(self) -> None:
+        """The caller's stop. OR-Tools would forget one that comes between its two searches."""
+        self._is_stopped = True
+        self._end_search()
 
     def _unpruned(self) -> Any:
         (solver := super()._unpruned()).ort_solver = self.ort_solver
@@ -42,7 +50,7 @@ class BehindOrTools(Behind):
         super()._tell(variables, lambda solver: (statement(solver), solver.solver_vars(variables)))
 
     def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
-        parameters = self.ort_solver.parameters
+        parameters, self._is_stopped = self.ort_solver.parameters, False
         parameters.max_time_in_seconds = settings.pop("max_time_in_seconds", parameters.max_time_in_seconds)
         if deadline == math.inf:
             deadline = time.monotonic() + parameters.max_time_in_seconds
@@ -72,7 +80,7 @@ class BehindOrTools(Behind):
             # OR-Tools misses a stop that comes before its search has begun.
             while not is_over.wait(_AGAIN if is_stopped.is_set() else _TRIAL):
                 is_stopped.set()
-                self.ort_solver.stop_search()
+                self._end_search()
 
         (thread := threading.Thread(target=stop, daemon=True)).start()
         try:
@@ -80,7 +88,7 @@ class BehindOrTools(Behind):
         finally:
             is_over.set()
             thread.join()
-        return is_stopped.is_set() and not self._is_final() and time.monotonic() < deadline
+        return is_stopped.is_set() and not (self._is_stopped or self._is_final()) and time.monotonic() < deadline
 
     def _has_a_trial(self, settings: dict[str, Any]) -> bool:
         """A callback would see the search begin twice."""
@@ -88,9 +96,9 @@ class BehindOrTools(Behind):
 
     def _solve_pruned(self, frozen: list[Any], deadline: float, settings: dict[str, Any], *, prunes: bool) -> None:
         if prunes:
-            group = self._prune(frozen)
-            counted = {term for term, _ in group.cost.parts if group.reader.terms.is_boolean(term)}
-            self._is_covering = counted == set(group.terms_of_variables)
+            self._prune_until_interrupted(frozen)
+        if self._is_stopped:
+            deadline = -math.inf
         parameters = self.ort_solver.parameters
         level, workers = parameters.linearization_level, settings.get("num_workers", parameters.num_workers)
         # A single worker has clauses in its relaxation only at level 2. A covering problem needs that.
@@ -105,6 +113,21 @@ class BehindOrTools(Behind):
         finally:
             if is_raised:
                 parameters.linearization_level = level
+
+    def _prune_until_interrupted(self, frozen: list[Any]) -> None:
+        """Ctrl-C ends the call with the best solution so far, as it does during a search."""
+        handler = signal.getsignal(signal.SIGINT)
+        try:
+            if handler is not None and threading.current_thread() is threading.main_thread():
+                # A search leaves the system's default in place of Python's handler, and that kills the process.
+                signal.signal(signal.SIGINT, handler)
+            group = self._prune(frozen)
+            counted = {term for term, _ in group.cost.parts if group.reader.terms.is_boolean(term)}
+            self._is_covering = counted == set(group.terms_of_variables)
+        except KeyboardInterrupt:
+            if not self.ort_solver.parameters.catch_sigint_signal:
+                raise
+            self._is_stopped = True
 
     def _call(self, solver: Any, deadline: float, settings: dict[str, Any]) -> None:
         with self._own_time_limit():

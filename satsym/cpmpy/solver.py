@@ -26,6 +26,7 @@ from satsym.cpmpy.behind import Behind
 from satsym.cpmpy.behind_ortools import BehindOrTools
 from satsym.cpmpy.integers import inner, outer
 from satsym.cpmpy.labels import MOST_LABELS
+from satsym.cpmpy.snapshot import snapshot
 from satsym.cpmpy.translation import Translation
 from satsym.dropin.solver import Solver
 from satsym.formats.load import load_clauses
@@ -101,7 +102,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         sign = 1 if minimize else -1
         self._translation.cost = self._translation.objective(expr).times(sign)
         get_variables(expr, collect=self.user_vars)
-        self._objective, self._sign = expr, sign
+        self._objective, self._sign = snapshot(expr), sign
 
     def has_objective(self) -> bool:
         return self._objective is not None
