@@ -96,7 +96,7 @@ class BehindOrTools(Behind):
 
     def _solve_pruned(self, frozen: list[Any], deadline: float, settings: dict[str, Any], *, prunes: bool) -> None:
         if prunes:
-            self._prune_until_interrupted(frozen)
+            self._prune_until_interrupted(frozen, settings)
         if self._is_stopped:
             deadline = -math.inf
         parameters = self.ort_solver.parameters
@@ -114,7 +114,7 @@ class BehindOrTools(Behind):
             if is_raised:
                 parameters.linearization_level = level
 
-    def _prune_until_interrupted(self, frozen: list[Any]) -> None:
+    def _prune_until_interrupted(self, frozen: list[Any], settings: dict[str, Any]) -> None:
         """Ctrl-C ends the call with the best solution so far, as it does during a search."""
         handler = signal.getsignal(signal.SIGINT)
         try:
@@ -125,7 +125,7 @@ class BehindOrTools(Behind):
             counted = {term for term, _ in group.cost.parts if group.reader.terms.is_boolean(term)}
             self._is_covering = counted == set(group.terms_of_variables)
         except KeyboardInterrupt:
-            if not self.ort_solver.parameters.catch_sigint_signal:
+            if not settings.get("catch_sigint_signal", self.ort_solver.parameters.catch_sigint_signal):
                 raise
             self._is_stopped = True
 

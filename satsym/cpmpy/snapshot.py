@@ -33,8 +33,8 @@ def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
     if isinstance(part, Expression):
         if any(map(is_not, arguments := tuple(map(kept, part._args)), part._args)):
             (new := copy.copy(part))._args = arguments
-    elif type(part) in (list, tuple):
-        new = type(part)(map(kept, part))
+    elif isinstance(part, (list, tuple)):
+        new = (list if isinstance(part, list) else tuple)(map(kept, part))
     elif isinstance(part, FloatSum):
         new = FloatSum(kept(part.coeffs), kept(part.vars), part.const)
     elif isinstance(part, np.ndarray):

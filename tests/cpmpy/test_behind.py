@@ -199,8 +199,9 @@ def test_a_refused_call_leaves_no_variable_behind(call):
 
 
 @pytest.mark.parametrize("name", ["satsym", "satsym:ortools"])
-def test_the_callers_lists_and_arrays_count_as_they_were_when_added(name):
-    rows, costs, i = np.array([[2, 1]]), [5, 6], cp.intvar(0, 1)
+@pytest.mark.parametrize("kind", [list, np.array, type("Costs", (list,), {})])
+def test_the_callers_lists_and_arrays_count_as_they_were_when_added(name, kind):
+    rows, costs, i = np.array([[2, 1]]), kind([5, 6]), cp.intvar(0, 1)
     solver = cp.SolverLookup.get(name, cp.Model(cp.Table(x[:2], rows), x[2] != x[3]))
     solver.minimize(cp.Element(costs, i))
     rows[:], costs[0] = [[1, 1]], 9
@@ -238,3 +239,9 @@ def test_a_stop_between_the_two_searches_ends_the_call(stop, monkeypatch):
     assert not solver.solve(time_limit=20, **PLAINLY) and limits[1] < 1
     monkeypatch.setattr(Behind, "_prune", real)
     assert not solver.solve(time_limit=20, **PLAINLY) and solver.status().exitstatus == ExitStatus.UNSATISFIABLE
+
+
+def test_ctrl_c_is_raised_if_or_tools_is_not_to_catch_it(monkeypatch):
+    monkeypatch.setattr(Behind, "_prune", lambda *_: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        pigeons().solve(solver="satsym:ortools", display=lambda: None, catch_sigint_signal=False, time_limit=20)
