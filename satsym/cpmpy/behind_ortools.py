@@ -14,8 +14,8 @@ from cpmpy.solvers.solver_interface import ExitStatus
 
 from satsym.cpmpy.behind import Behind
 
-_TRIAL = 0.5
-"""In seconds. A model that is solved within them costs nothing extra."""
+_TRIAL = 1.0
+"""In seconds. Pruning takes about as long and can mislead the search, so a model that is solved by then is spared."""
 _AGAIN = 0.01
 _CALLBACKS = frozenset({"display", "solution_callback"})
 _NEED_EVERY_SOLUTION = ("enumerate_all_solutions", "fix_variables_to_their_hinted_value")
