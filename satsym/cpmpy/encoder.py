@@ -1,6 +1,7 @@
 """Terms as clauses and sums. Equal terms get equal encodings, so the formula has the symmetry of the model.
 
-A Boolean term gets only the half of its definition that is used (Plaisted and Greenbaum).
+A Boolean term in a clause gets only the half of its definition that is used (Plaisted and Greenbaum). One in a sum gets
+both: otherwise it looks more constrained than its arguments, and takes their place at the head of the lex order.
 """
 
 import operator
@@ -119,7 +120,7 @@ class Encoder:
             for value in (v for v in x.values if factor * v + affine.constant < 0):
                 self._out.add(*unless, -x.equals(value))
         elif all(self._terms.is_boolean(term) for term, _ in affine.parts):
-            pairs, constant = self.from_below(affine)
+            pairs, constant = self.weighed(affine)
             self._out.at_least(pairs, -constant, unless)
         else:
             post_at_least(self._out, self._summands(affine), -affine.constant, unless)
@@ -163,24 +164,15 @@ class Encoder:
 
     # Integer terms
 
-    def from_below(self, affine: Affine) -> Weighed:
-        """Literals whose weights add up to at most its value, and can reach that."""
+    def weighed(self, affine: Affine) -> Weighed:
+        """Literals whose weights add up to it."""
         if all(self._terms.is_boolean(term) for term, _ in affine.parts):
-            return [(self._literal(term, c), c) for term, c in affine.parts], affine.constant
+            return [(self._same(2 * term), c) for term, c in affine.parts], affine.constant
         pairs, constant = weighed_sum(self._summands(affine))
         return pairs, constant + affine.constant
 
-    def _literal(self, term: int, coefficient: int) -> int:
-        return self.implying(2 * term) if coefficient > 0 else -self.implying(2 * term + 1)
-
     def _summands(self, affine: Affine) -> list[Integer]:
-        """As in `from_below`, a Boolean one may fall short of its term."""
-        return [
-            Scaled(Listed(self._out, (0, 1), direct=False, literal=self._literal(term, c)), c)
-            if self._terms.is_boolean(term)
-            else self.integer(Affine(((term, c),)))
-            for term, c in affine.parts
-        ]
+        return [self.integer(Affine((part,))) for part in affine.parts]
 
     def integer(self, affine: Affine) -> Integer:
         if not affine.parts:

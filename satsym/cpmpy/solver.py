@@ -230,7 +230,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
     def _optimise(self, assumed: list[int], deadline: float, jobs: int | None, display: Any) -> Any:
         self._encode()
-        forms, start, best = self._translation.forms(), None, list[Flags]()
+        forms, start = self._translation.forms(), None
         self._show(None, None)
         # The drop-in knows what to do with hints, and which assumptions are to blame.
         if assumed or self._solver._said.hints:
@@ -245,14 +245,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
         def listen(news: Any) -> None:
             if isinstance(news, Answer) and news.model is not None:
-                before = self.objective_value_
-                self._show(true := assignment(self._points, from_dimacs(news.model)), None)
-                # The formula may overstate a cost, so its better model is not always the better solution.
-                if before is None or self._sign * (before - int(argval(self._objective))) > 0:
-                    best[:] = [true]
-                    self.print_display(display)
-                else:
-                    self._show(best[0], None)
+                self._show(assignment(self._points, from_dimacs(news.model)), display)
 
         if (left := deadline - time.monotonic()) <= 0:
             self._show(start, display)
@@ -267,7 +260,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         self._core = assumed
         self.cpm_status.bound = None if answer.bound is None else self._sign * answer.bound
         if answer.satisfiable is None:
-            return ExitStatus.FEASIBLE if best else ExitStatus.UNKNOWN
+            return ExitStatus.UNKNOWN if self.objective_value_ is None else ExitStatus.FEASIBLE
         return ExitStatus.OPTIMAL if answer else ExitStatus.UNSATISFIABLE
 
     def _problem(self, assumed: list[int]) -> Problem:

@@ -54,7 +54,7 @@ class Translation(Reader):
 
     @deeply()
     def forms(self) -> list[Linear]:
-        """Those whose largest the cost is. They may overstate it, but not in every model of the same solution."""
+        """Those whose largest the cost is."""
         assert self.cost is not None
         return [form for argument in self.terms.arguments_of_largest(self.cost) for form in self._forms_of(argument)]
 
@@ -63,8 +63,7 @@ class Translation(Reader):
         if len(argument.parts) == 1 and (x := self.encoder.integer(argument)).is_listed:
             low, literal = x.values[0], x.equals if argument.parts[0][0] in self.encoder.labels else x.at_least
             return [_form([(literal(value), value - low)], low) for value in x.values[1:]] or [_form([], low)]
-        pairs, constant = self.encoder.from_below(argument.times(-1))
-        return [_form([(x, -weight) for x, weight in pairs], -constant)]
+        return [_form(*self.encoder.weighed(argument))]
 
     def phases(self, x: Any, value: int) -> list[int]:
         """The literals that are true where the variable has the value."""

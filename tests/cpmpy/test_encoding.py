@@ -4,6 +4,7 @@ from itertools import combinations
 
 import cpmpy as cp
 import pytest
+from cpmpy.expressions.utils import argval
 from cpmpy.solvers.solver_interface import ExitStatus
 from depth import seeds
 from modelled import planted_model, solutions, values_of
@@ -84,6 +85,22 @@ x, y, z = cp.intvar(0, 3, shape=4), cp.intvar(0, 7, shape=4), cp.intvar(0, 5, sh
 def test_the_formula_has_the_symmetry_of_the_model(model, order):
     solver = CPM_satsym(model, prune_after=0, effort=10)
     assert solver.solve() and solver.native_model.pruning.group_order % order == 0
+
+
+def test_products_in_a_sum_do_not_spoil_the_pruning():
+    blocks = cp.boolvar(shape=(14, 10))
+    packing = cp.Model([cp.sum(b) == 3 for b in blocks], [cp.sum(a & b) <= 1 for a, b in combinations(blocks, 2)])
+    solver = CPM_satsym(packing, prune_after=0).native_model
+    solver.conf_budget(20_000)
+    assert solver.solve_limited() is False
+
+
+def test_each_solution_that_is_shown_is_better_than_the_last():
+    for seed in seeds(16):
+        variables, constraints, objective = planted_model(seed)
+        solver, shown = CPM_satsym(cp.Model(constraints, [x >= x.lb for x in variables], minimize=objective)), []
+        if solver.solve(display=lambda: shown.append(argval(objective))):  # noqa: B023
+            assert shown == sorted(set(shown), reverse=True) and shown[-1] == solver.status().bound, seed
 
 
 def test_a_partial_function_in_a_decomposed_constraint_must_be_defined():
