@@ -9,7 +9,7 @@ from typing import Any
 from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.globalconstraints import DirectConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
-from cpmpy.expressions.utils import argval, flatlist
+from cpmpy.expressions.utils import flatlist
 from cpmpy.solvers.pysat import CPM_pysat
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
 from cpmpy.solvers.utils import SolverLookup
@@ -41,6 +41,7 @@ from satsym.solve.task import Task
 
 _DEFAULT = "cadical195"
 _CONFLICTS_FOR_A_HINT = 1000
+_ENCODINGS = ("auto", "direct", "order", "binary")
 _SETTINGS = frozenset({"strategy", "effort", "seed", "without", "prune_after"})
 
 
@@ -65,7 +66,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             raise NoSuchSolverError(f"{error}; or one of CPMpy's solvers, such as ortools") from None
         self._translation = Translation(self.pysat_vpool)
         self.encoding = "auto"
-        self._objective: Any = None
+        self.objective_value_: int | None = None
         self._sign = 1
         """1 to minimise, -1 to maximise."""
         self._core: list[int] = []
@@ -86,7 +87,8 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     def add(self, cpm_expr: Any) -> "CPM_satsym":
         constraints = self.transform(cpm_expr)
         get_variables(constraints, collect=self.user_vars)
-        self._translation.add([c for c in constraints if not isinstance(c, DirectConstraint)])
+        # The reader knows an expression by its identity, and the caller may since have changed a list in it.
+        self._translation.add(snapshot([c for c in constraints if not isinstance(c, DirectConstraint)]))
         for constraint in constraints:
             if isinstance(constraint, DirectConstraint):
                 constraint.callSolver(self, self.pysat_solver)
@@ -100,12 +102,12 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         if isinstance(expr, FloatSum):
             raise NotSupportedError('satsym takes no FloatSum; scale it to integers, or use solver="satsym:ortools"')
         sign = 1 if minimize else -1
-        self._translation.cost = self._translation.objective(expr).times(sign)
+        self._translation.cost = self._translation.objective(snapshot(expr)).times(sign)
         get_variables(expr, collect=self.user_vars)
-        self._objective, self._sign = snapshot(expr), sign
+        self._sign = sign
 
     def has_objective(self) -> bool:
-        return self._objective is not None
+        return self._translation.cost is not None
 
     @property
     def pysat_solver(self) -> Solver:
@@ -136,6 +138,8 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         return self._solver
 
     def _encode(self) -> None:
+        if self.encoding not in _ENCODINGS:
+            raise NotSupportedError(f"satsym has no encoding {self.encoding!r}; it has {', '.join(_ENCODINGS)}")
         self._translation.encoder.preference = self.encoding
         self._translation.encode(self.user_vars)
 
@@ -173,7 +177,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         if assumptions is not None:
             self.assumption_vars = list(assumptions)
         assumed = [] if assumptions is None else self.solver_vars(self.assumption_vars)
-        self.cpm_status = SolverStatus(self.name)
+        self.cpm_status, self.objective_value_ = SolverStatus(self.name), None
         if self.has_objective():
             self.cpm_status.exitstatus = self._optimise(assumed, deadline, jobs, display)
         else:
@@ -238,29 +242,38 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             if start is None:
                 return status
         problem = self._problem(assumed)
-        objective = None if len(forms) == 1 else Objective(problem.hard, forms)
-        if objective is None:
+        objective, best = Objective(problem.hard, forms), None
+        if len(forms) == 1:
             units = Formula.of_lists(problem.variables, [[x ^ 1] for x in forms[0].literals])
             problem = replace(problem, soft=Soft(units, forms[0].weights, offset=forms[0].constant))
 
+        def note(true: Flags) -> None:
+            nonlocal best
+            # CPMpy's own evaluation overflows, and fails on some partial functions.
+            cost = objective.cost(true)
+            if self.objective_value_ is None or cost < self._sign * self.objective_value_:
+                best, self.objective_value_ = true, self._sign * cost
+                self._show(true, display)
+
         def listen(news: Any) -> None:
             if isinstance(news, Answer) and news.model is not None:
-                self._show(assignment(self._points, from_dimacs(news.model)), display)
+                note(assignment(self._points, from_dimacs(news.model)))
 
+        if start is not None:
+            note(start)
         if (left := deadline - time.monotonic()) <= 0:
-            self._show(start, display)
-            return ExitStatus.UNKNOWN if start is None else ExitStatus.FEASIBLE
+            return ExitStatus.UNKNOWN if best is None else ExitStatus.FEASIBLE
         import_for_jobs()
-        options = self._solver._options
-        task = Task(
-            lambda: problem, options, self._named, jobs, objective=objective, start=start, takes_any_solver=True
-        )
+        options, largest = self._solver._options, objective if len(forms) > 1 else None
+        task = Task(lambda: problem, options, self._named, jobs, objective=largest, start=start, takes_any_solver=True)
         answer = solve(task, left, listen=listen)
+        # A callback may have given the variables other values.
+        self._show(best, None)
         self._solver._note(answer.statistics)
         self._core = assumed
         self.cpm_status.bound = None if answer.bound is None else self._sign * answer.bound
         if answer.satisfiable is None:
-            return ExitStatus.UNKNOWN if self.objective_value_ is None else ExitStatus.FEASIBLE
+            return ExitStatus.UNKNOWN if best is None else ExitStatus.FEASIBLE
         return ExitStatus.OPTIMAL if answer else ExitStatus.UNSATISFIABLE
 
     def _problem(self, assumed: list[int]) -> Problem:
@@ -277,6 +290,5 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         for x in self.user_vars:
             value = None if true is None else self._translation.value(x, lambda literal: bool(true[inner(literal)]))
             x._value = bool(value) if value is not None and x.is_bool() else value
-        self.objective_value_ = None if true is None or self._objective is None else int(argval(self._objective))
         if true is not None:
             self.print_display(display)

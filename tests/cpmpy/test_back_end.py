@@ -13,6 +13,7 @@ from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.solvers.solver_interface import ExitStatus
 from watching import patiently
 
+from satsym import Answer
 from satsym.cpmpy import CPM_satsym
 
 
@@ -60,7 +61,7 @@ def test_the_time_limit_of_solve_all_covers_everything(monkeypatch):
     monkeypatch.setattr("satsym.cpmpy.solver.time", SimpleNamespace(monotonic=lambda: len(seconds)))
     model = cp.Model(cp.any(cp.boolvar(shape=6)))
     assert model.solveAll(solver="satsym", time_limit=5, display=lambda: seconds.append(1)) == 5
-    assert model.status().exitstatus.name == "FEASIBLE"
+    assert model.status().exitstatus == ExitStatus.FEASIBLE
 
 
 @pytest.mark.parametrize("kind", [np.int8, np.uint8, np.int32, np.uint32, np.int64])
@@ -110,3 +111,50 @@ def test_what_is_not_supported():
         CPM_satsym(cp.Model(b[0] | GlobalConstraint("odd", (b[1],))))
     (model := cp.Model(minimize=cp.sum(b))).solve(solver="satsym", time_limit=1e-9)
     assert model.status().bound is None
+
+
+def test_an_expression_that_is_stated_again_is_read_as_it_then_stands():
+    x, costs = cp.intvar(0, 3), [5, 6, 7, 8]
+    cost = cp.Element(costs, x)
+    solver, is_cheap = cp.SolverLookup.get("satsym"), cost <= 7
+    solver += is_cheap
+    solver.minimize(cost)
+    assert solver.solve() and solver.objective_value() == 5
+    costs[0] = 9
+    solver.minimize(cost)
+    assert solver.solve() and (x.value(), solver.objective_value(), solver.status().bound) == (1, 6, 6)
+    costs[1] = costs[2] = 9
+    solver += is_cheap
+    assert not solver.solve() and solver.objective_value() is None
+
+
+def test_a_hinted_solution_outlasts_a_limit_that_strikes_before_the_optimiser_has_begun(monkeypatch):
+    monkeypatch.setattr("satsym.cpmpy.solver.solve", lambda *_, **__: Answer(None, reason="time limit reached"))
+    x = cp.intvar(0, 5, shape=2)
+    solver = cp.SolverLookup.get("satsym", cp.Model(x[0] != x[1], maximize=cp.sum(x)))
+    solver.solution_hint(x, [1, 2])
+    assert solver.solve() and solver.status().exitstatus == ExitStatus.FEASIBLE
+    assert (x.value().tolist(), solver.objective_value()) == ([1, 2], 3)
+
+
+def test_the_objective_has_its_value_where_cpmpy_cannot_evaluate_it():
+    b, (x, y), wide = cp.boolvar(shape=3), cp.intvar(0, 3, shape=2), cp.intvar(2**60, 2**60 + 5)
+    for objective, best in (
+        (2**62 * b[0] + 2**62 * b[1] + b[2], 2**63 + 1),
+        (wide // 3, (2**60 + 5) // 3),
+        (-y - cp.max([x, x // y == 1]), 0),
+    ):
+        solver = CPM_satsym(cp.Model(maximize=objective))
+        assert solver.solve() and solver.objective_value() == best
+
+
+def test_the_best_solution_stays_whatever_a_callback_does_to_the_variables():
+    x = cp.intvar(0, 5)
+    assert cp.Model(maximize=x).solve(solver="satsym", display=x.clear) and x.value() == 5
+
+
+def test_an_unknown_encoding_is_refused():
+    solver = cp.SolverLookup.get("satsym", cp.Model(cp.intvar(0, 5) > 2))
+    solver.encoding = "bnary"
+    with pytest.raises(NotSupportedError, match="no encoding 'bnary'"):
+        solver.solve()
