@@ -18,7 +18,7 @@ from cpmpy.transformations.safening import safen_objective
 from satsym.cpmpy.breaking import Breaking
 from satsym.cpmpy.group import ModelGroup
 from satsym.cpmpy.ordering import Ordering
-from satsym.cpmpy.snapshot import snapshot
+from satsym.cpmpy.snapshot import Snapshots
 from satsym.numeric import positive_number, seconds_of
 
 _LEAST_SECONDS = 0.01
@@ -51,7 +51,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
         del self._varmap
 
     def add(self, cpm_expr: Any) -> "Behind":
-        constraints = snapshot(toplevel_list(cpm_expr))
+        constraints = Snapshots().of(toplevel_list(cpm_expr))
         self._tell(get_variables(constraints), lambda solver: solver.add(constraints))
         self._constraints += constraints
         return self
@@ -59,7 +59,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
     __add__ = add
 
     def objective(self, expr: Any, minimize: bool) -> None:
-        expr = snapshot(expr)
+        expr = Snapshots().of(expr)
         variables = get_variables(expr.vars if isinstance(expr, FloatSum) else expr)
         self._tell(variables, lambda solver: solver.objective(expr, minimize))
         if self._objective and isinstance(old := self._objective[0], Expression) and safen_objective(old)[1]:

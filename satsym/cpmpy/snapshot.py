@@ -1,8 +1,8 @@
-"""CPMpy's expressions keep the caller's lists and arrays, which may have changed by the time that satsym reads them."""
+"""CPMpy's expressions can be changed in place, as can the caller's lists and arrays in them. satsym reads copies."""
 
 import copy
 from collections.abc import Callable
-from operator import is_not
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -13,26 +13,35 @@ from cpmpy.expressions.variables import _NumVarImpl
 from satsym.cpmpy.reading import deeply
 
 
-@deeply()
-def snapshot(expressions: Any) -> Any:
-    """Copies only lists, arrays and what holds them. `deepcopy` is slow, and fails on a solver's own objects."""
-    copies: dict[int, Any] = {}
+class Snapshots:
+    """What has not changed gets the same copy again, so that a `Reader` need not decompose it again."""
 
-    def kept(part: Any) -> Any:
-        if isinstance(part, (int, _NumVarImpl)):
-            return part
-        if id(part) not in copies:
-            copies[id(part)] = _copied(part, kept)
-        return copies[id(part)]
+    def __init__(self) -> None:
+        self._latest: dict[int, tuple[Any, Any]] = {}
+        """By the identity of the original, which is kept so that no other takes that."""
 
-    return kept(expressions)
+    @deeply()
+    def of(self, expressions: Any) -> Any:
+        """Copies only expressions, lists and arrays. `deepcopy` is slow, and fails on a solver's own objects."""
+        seen = set[int]()
+
+        def kept(part: Any) -> Any:
+            if isinstance(part, (int, _NumVarImpl)):
+                return part
+            if (key := id(part)) not in seen:
+                new = _copied(part, kept)
+                seen.add(key)
+                if key not in self._latest or not _is_same(new, self._latest[key][1]):
+                    self._latest[key] = part, new
+            return self._latest[key][1]
+
+        return kept(expressions)
 
 
 def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
     new = part
     if isinstance(part, Expression):
-        if any(map(is_not, arguments := tuple(map(kept, part._args)), part._args)):
-            (new := copy.copy(part))._args = arguments
+        (new := copy.copy(part))._args = tuple(map(kept, part._args))
     elif isinstance(part, (list, tuple)):
         new = (list if isinstance(part, list) else tuple)(map(kept, part))
     elif isinstance(part, FloatSum):
@@ -43,3 +52,15 @@ def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
             for i, element in enumerate(part.flat):
                 new.flat[i] = kept(element)
     return new
+
+
+def _is_same(new: Any, old: Any) -> bool:
+    """Of two copies of one thing. Their parts that are the same are identical."""
+    if isinstance(new, Expression):
+        return new.name == old.name and _is_same(new._args, old._args)
+    if isinstance(new, (list, tuple)):
+        return len(new) == len(old) and all(map(is_, new, old))
+    if isinstance(new, np.ndarray):
+        # An array of objects holds their addresses.
+        return (new.shape, new.dtype, new.tobytes()) == (old.shape, old.dtype, old.tobytes())
+    return new is old

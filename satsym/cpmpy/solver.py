@@ -26,7 +26,7 @@ from satsym.cpmpy.behind import Behind
 from satsym.cpmpy.behind_ortools import BehindOrTools
 from satsym.cpmpy.integers import inner, outer
 from satsym.cpmpy.labels import MOST_LABELS
-from satsym.cpmpy.snapshot import snapshot
+from satsym.cpmpy.snapshot import Snapshots
 from satsym.cpmpy.translation import Translation
 from satsym.dropin.solver import Solver
 from satsym.formats.load import load_clauses
@@ -64,7 +64,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             self._solver, self.pysat_vpool = Solver(name, **options), IDPool()
         except NoSuchSolverError as error:
             raise NoSuchSolverError(f"{error}; or one of CPMpy's solvers, such as ortools") from None
-        self._translation = Translation(self.pysat_vpool)
+        self._translation, self._snapshots = Translation(self.pysat_vpool), Snapshots()
         self.encoding = "auto"
         self.objective_value_: int | None = None
         self._sign = 1
@@ -87,8 +87,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     def add(self, cpm_expr: Any) -> "CPM_satsym":
         constraints = self.transform(cpm_expr)
         get_variables(constraints, collect=self.user_vars)
-        # The reader knows an expression by its identity, and the caller may since have changed a list in it.
-        self._translation.add(snapshot([c for c in constraints if not isinstance(c, DirectConstraint)]))
+        self._translation.add(self._snapshots.of([c for c in constraints if not isinstance(c, DirectConstraint)]))
         for constraint in constraints:
             if isinstance(constraint, DirectConstraint):
                 constraint.callSolver(self, self.pysat_solver)
@@ -102,7 +101,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         if isinstance(expr, FloatSum):
             raise NotSupportedError('satsym takes no FloatSum; scale it to integers, or use solver="satsym:ortools"')
         sign = 1 if minimize else -1
-        self._translation.cost = self._translation.objective(snapshot(expr)).times(sign)
+        self._translation.cost = self._translation.objective(self._snapshots.of(expr)).times(sign)
         get_variables(expr, collect=self.user_vars)
         self._sign = sign
 
@@ -262,6 +261,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         if start is not None:
             note(start)
         if (left := deadline - time.monotonic()) <= 0:
+            self._show(best, None)
             return ExitStatus.UNKNOWN if best is None else ExitStatus.FEASIBLE
         import_for_jobs()
         options, largest = self._solver._options, objective if len(forms) > 1 else None

@@ -158,3 +158,22 @@ def test_an_unknown_encoding_is_refused():
     solver.encoding = "bnary"
     with pytest.raises(NotSupportedError, match="no encoding 'bnary'"):
         solver.solve()
+
+
+@pytest.mark.parametrize("subsolver", [None, "ortools"])
+def test_a_constraint_whose_arguments_were_updated_is_a_new_one(subsolver):
+    x, y = cp.intvar(0, 3, shape=2)
+    solver = CPM_satsym(cp.Model(is_less := x < y), subsolver)
+    is_less.update_args([y, x])
+    solver += is_less
+    assert not solver.solve()
+
+
+@pytest.mark.parametrize("listed", [list, cp.cpm_array])
+def test_an_expression_that_several_calls_share_is_decomposed_once(listed):
+    shared = cp.Inverse(*map(listed, cp.intvar(0, 4, shape=(2, 5)))) | cp.LexLess(*map(listed, cp.boolvar((2, 5))))
+    solver, sizes = CPM_satsym(), []
+    for guard in cp.boolvar(shape=4):
+        solver += guard.implies(shared)
+        sizes.append(solver.native_model.nof_vars())
+    assert np.diff(sizes).tolist() == [1, 1, 1]
