@@ -11,6 +11,7 @@ from satsym.cpmpy.breaking import Breaking
 from satsym.cpmpy.describing import Describing, ModelSymmetries
 from satsym.cpmpy.group import ModelGroup
 from satsym.cpmpy.ordering import Ordering
+from satsym.cpmpy.snapshot import Snapshots
 from satsym.errors import UsageError
 from satsym.numeric import positive_number
 
@@ -52,7 +53,8 @@ def _group_of(model: Any, frozen: Any, effort: float) -> ModelGroup:
         if not isinstance(x, _NumVarImpl):
             raise UsageError(f"only variables can be frozen, not {x!r}")
     effort = positive_number(effort, "the effort")
-    return ModelGroup(model.constraints, model.objective_, bool(model.objective_is_min), listed, effort)
+    constraints, objective = Snapshots().of((model.constraints, model.objective_))
+    return ModelGroup(constraints, objective, bool(model.objective_is_min), listed, effort)
 
 
 def _copied(constraint: Any) -> Any:

@@ -41,7 +41,8 @@ class Snapshots:
 def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
     new = part
     if isinstance(part, Expression):
-        (new := copy.copy(part))._args = tuple(map(kept, part._args))
+        # CPMpy notes whether there are subexpressions, and misses one that was assigned into an array.
+        (new := copy.copy(part))._args, new._has_subexpr = tuple(map(kept, part._args)), None
     elif isinstance(part, (list, tuple)):
         new = (list if isinstance(part, list) else tuple)(map(kept, part))
     elif isinstance(part, FloatSum):
@@ -57,7 +58,8 @@ def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
 def _is_same(new: Any, old: Any) -> bool:
     """Of two copies of one thing. Their parts that are the same are identical."""
     if isinstance(new, Expression):
-        return new.name == old.name and _is_same(new._args, old._args)
+        others = (vars(new).keys() | vars(old).keys()) - {"_args", "_has_subexpr"}
+        return _is_same(new._args, old._args) and all(vars(new).get(name) is vars(old).get(name) for name in others)
     if isinstance(new, (list, tuple)):
         return len(new) == len(old) and all(map(is_, new, old))
     if isinstance(new, np.ndarray):

@@ -177,3 +177,19 @@ def test_an_expression_that_several_calls_share_is_decomposed_once(listed):
         solver += guard.implies(shared)
         sizes.append(solver.native_model.nof_vars())
     assert np.diff(sizes).tolist() == [1, 1, 1]
+
+
+def test_a_constraint_whose_attribute_was_changed_is_a_new_one():
+    guard, count = cp.boolvar(), cp.GlobalCardinalityCount(cp.intvar(0, 2, shape=2), [0], [1])
+    solver = CPM_satsym(cp.Model(guard, guard.implies(count)))
+    assert solver.solve()
+    count.closed = True
+    solver += guard.implies(count)
+    assert not solver.solve()
+
+
+def test_a_partial_function_that_was_assigned_into_an_array_may_be_undefined():
+    pair, (x, y, z), guard = cp.intvar(0, 2, shape=2), cp.intvar(0, 2, shape=3), cp.boolvar()
+    pair[0] = x // y
+    model = cp.Model(guard.implies(cp.Table(pair, [[0, 1]])), y + z == 0)
+    assert model.solve(solver="satsym") and model.solve(solver="satsym:ortools")
