@@ -26,9 +26,12 @@ def break_symmetries(model: Any, frozen: Iterable[Any] = (), *, effort: float = 
     >>> break_symmetries(cp.Model(cp.sum(x) == 12, cp.AllDifferent(x))).constraints[2:]
     [(x[0]) < (x[1]), (x[1]) < (x[2])]
     """
-    group, pruned = _group_of(model, frozen, effort), cp.Model()
-    pruned.constraints = [*map(_copied, model.constraints), *Breaking(group, Ordering(group)).constraints()]
-    pruned.objective_, pruned.objective_is_min = model.objective_, model.objective_is_min
+    group, pruned = _group_of(model, frozen, effort, snapshots := Snapshots()), cp.Model()
+    stated = model.constraints, model.objective_
+    # A solver would misread the originals then, and what it read might lack the group of the copies.
+    constraints, objective = snapshots.of(stated) if snapshots.corrects_a_note() else stated
+    pruned.constraints = [*map(_copied, constraints), *Breaking(group, Ordering(group)).constraints()]
+    pruned.objective_, pruned.objective_is_min = objective, model.objective_is_min
     return pruned
 
 
@@ -40,10 +43,10 @@ def find_symmetries(model: Any, frozen: Iterable[Any] = (), *, effort: float = 1
     order: 6
     interchangeable variables: x[0], x[1], x[2]
     """
-    return Describing(_group_of(model, frozen, effort)).symmetries()
+    return Describing(_group_of(model, frozen, effort, Snapshots())).symmetries()
 
 
-def _group_of(model: Any, frozen: Any, effort: float) -> ModelGroup:
+def _group_of(model: Any, frozen: Any, effort: float, snapshots: Snapshots) -> ModelGroup:
     if not isinstance(model, cp.Model):
         raise TypeError(f"expected a cpmpy.Model, not {type(model).__name__}")
     listed = flatlist(
@@ -53,7 +56,7 @@ def _group_of(model: Any, frozen: Any, effort: float) -> ModelGroup:
         if not isinstance(x, _NumVarImpl):
             raise UsageError(f"only variables can be frozen, not {x!r}")
     effort = positive_number(effort, "the effort")
-    constraints, objective = Snapshots().of((model.constraints, model.objective_))
+    constraints, objective = snapshots.of((model.constraints, model.objective_))
     return ModelGroup(constraints, objective, bool(model.objective_is_min), listed, effort)
 
 

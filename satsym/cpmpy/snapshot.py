@@ -37,6 +37,11 @@ class Snapshots:
 
         return kept(expressions)
 
+    def corrects_a_note(self) -> bool:
+        """Whether CPMpy takes an original to have no subexpressions, though it has some."""
+        pairs = self._latest.values()
+        return any(getattr(part, "_has_subexpr", None) is False and new.has_subexpr() for part, new in pairs)
+
 
 def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
     new = part
@@ -44,7 +49,8 @@ def _copied(part: Any, kept: Callable[[Any], Any]) -> Any:
         # CPMpy notes whether there are subexpressions, and misses one that was assigned into an array.
         (new := copy.copy(part))._args, new._has_subexpr = tuple(map(kept, part._args)), None
     elif isinstance(part, (list, tuple)):
-        new = (list if isinstance(part, list) else tuple)(map(kept, part))
+        # A named tuple keeps its fields.
+        new = (list if isinstance(part, list) else getattr(part, "_make", tuple))(map(kept, part))
     elif isinstance(part, FloatSum):
         new = FloatSum(kept(part.coeffs), kept(part.vars), part.const)
     elif isinstance(part, np.ndarray):

@@ -1,5 +1,6 @@
 """The back end for CPMpy."""
 
+from collections import namedtuple
 from itertools import combinations
 from math import factorial
 from types import SimpleNamespace
@@ -14,7 +15,7 @@ from cpmpy.solvers.solver_interface import ExitStatus
 from watching import patiently
 
 from satsym import Answer
-from satsym.cpmpy import CPM_satsym
+from satsym.cpmpy import CPM_satsym, break_symmetries
 
 
 def test_the_values_of_integers_stay_interchangeable():
@@ -193,3 +194,23 @@ def test_a_partial_function_that_was_assigned_into_an_array_may_be_undefined():
     pair[0] = x // y
     model = cp.Model(guard.implies(cp.Table(pair, [[0, 1]])), y + z == 0)
     assert model.solve(solver="satsym") and model.solve(solver="satsym:ortools")
+
+
+@pytest.mark.parametrize("names", ["ij", "ji"])
+def test_a_pruned_model_is_solved_as_it_was_read(names):
+    (i, j), cost, pair = (cp.intvar(0, 2, name=name) for name in names), cp.cpm_array([0, 1]), cp.intvar(0, 1, shape=2)
+    pair[0] = cost[i]
+    either = cp.Table(pair, [[0, 1]]) | cp.Table([cost[j], cp.intvar(0, 1)], [[0, 1]])
+    pruned = break_symmetries(cp.Model(either, (i == 2) | (j == 2)))
+    assert len(pruned.constraints) > 2 and pruned.solve(solver="ortools")
+
+
+def test_a_named_tuple_in_a_global_constraint_keeps_its_fields():
+    class Apart(GlobalConstraint):
+        def decompose(self):
+            a, b = self.args
+            return [(a.start + a.length <= b.start) | (b.start + b.length <= a.start)], []
+
+    task = namedtuple("Task", "start length")
+    model = cp.Model(Apart("apart", tuple(task(start, 2) for start in cp.intvar(0, 3, shape=2))))
+    assert model.solveAll(solver="satsym") == 6 and break_symmetries(model).solveAll(solver="ortools") == 2
