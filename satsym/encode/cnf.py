@@ -13,7 +13,7 @@ from satsym.errors import UnsupportedError
 from satsym.formula.formula import ODD, Formula, from_dimacs, to_dimacs
 from satsym.formula.parities import parities_as_clauses, with_short_parities_as_clauses
 from satsym.formula.problem import Problem
-from satsym.processes.interrupts import pysat_interrupts
+from satsym.processes.stack import in_own_thread
 
 _LONGEST_PAIRWISE = 24
 _COUNTER_WIDTH = 30
@@ -147,15 +147,15 @@ def _counter(inputs: Ints, most: int, variables: int, defined: bool) -> Formula:
 def _network(literals: Ints, bound: int, variables: int) -> Formula:
     from pysat.card import CardEnc, EncType
 
-    with pysat_interrupts():
-        encoded = CardEnc.atleast(to_dimacs(literals).tolist(), bound, variables, encoding=EncType.cardnetwrk)
+    inputs = to_dimacs(literals).tolist()
+    encoded = in_own_thread(lambda: CardEnc.atleast(inputs, bound, variables, encoding=EncType.cardnetwrk))
     return _of_pysat(max(variables, encoded.nv), encoded.clauses)
 
 
 def _totalizer(inputs: Ints, most: int, variables: int) -> Formula:
     from pysat.card import ITotalizer
 
-    with pysat_interrupts(), ITotalizer(to_dimacs(inputs).tolist(), most, variables) as tree:
+    with in_own_thread(lambda: ITotalizer(to_dimacs(inputs).tolist(), most, variables)) as tree:
         return _of_pysat(tree.top_id, [*tree.cnf.clauses, [-tree.rhs[most]]])
 
 

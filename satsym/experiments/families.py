@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 from math import comb
 
 from satsym.errors import UsageError
-from satsym.processes.interrupts import pysat_interrupts
+from satsym.processes.stack import in_own_thread
 
 MAX_LITERALS = 10**8
 
@@ -59,8 +59,8 @@ class _Encoder:
         elif self.encoding == "pairwise":
             yield from _pairwise(literals)
         elif bound < len(literals):
-            with pysat_interrupts():
-                encoded = CardEnc.atmost(list(literals), bound, self.top, encoding=getattr(EncType, self.encoding))
+            encoding = getattr(EncType, self.encoding)
+            encoded = in_own_thread(lambda: CardEnc.atmost(list(literals), bound, self.top, encoding=encoding))
             self.top = max(self.top, encoded.nv)
             yield from encoded.clauses
 

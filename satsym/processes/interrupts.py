@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 
 def raise_if_interrupt(error: Exception) -> None:
-    """Raise `KeyboardInterrupt` if this is the error that PySAT's solvers and encoders raise in its place."""
+    """Raise `KeyboardInterrupt` if this is the error that PySAT's solvers raise in its place."""
     if "keyboard interrupt" not in str(error):
         return
     # PySAT has jumped out of a signal handler of its own. That is still installed, and the signal is blocked.
@@ -16,16 +16,6 @@ def raise_if_interrupt(error: Exception) -> None:
         signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT) or signal.default_int_handler)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     raise KeyboardInterrupt from None
-
-
-@contextmanager
-def pysat_interrupts() -> Iterator[None]:
-    """Within this block, Ctrl-C raises `KeyboardInterrupt` also while PySAT works."""
-    try:
-        yield
-    except Exception as error:
-        raise_if_interrupt(error)
-        raise
 
 
 def silent_cpu_limit() -> int | None:

@@ -1,4 +1,4 @@
-"""Room for compiled code that recurses once for each term of a constraint. The caller's thread may have little."""
+"""A thread with a stack of its own for compiled code, which may recurse once for each term of a constraint."""
 
 import os
 import threading
@@ -19,9 +19,16 @@ os.register_at_fork(before=_starting.acquire, after_in_parent=_starting.release,
 
 
 def with_stack_for(depth: int, work: Callable[[], T]) -> T:
-    """The result of `work`, from a thread of its own if it goes deep. Its ticks count on this thread's clock."""
-    if depth <= _SHALLOW:
-        return work()
+    """The result of `work`, from a thread of its own if it goes deep. The caller's may have little stack."""
+    return work() if depth <= _SHALLOW else in_own_thread(work, depth)
+
+
+def in_own_thread(work: Callable[[], T], depth: int = 0) -> T:
+    """The result of `work`. Its ticks count on this thread's clock.
+
+    PySAT's encoders need this too. On the main thread they answer Ctrl-C by jumping out of whatever runs, and if that
+    is `malloc`, its lock stays taken and the process hangs. Here they finish first.
+    """
     results, errors, ticks = list[T](), list[BaseException](), _native.clock()
 
     def run() -> None:

@@ -99,12 +99,14 @@ def test_pools_and_an_ignored_sigchld(hard):
     ],
 )
 def test_ctrl_c_while_pysat_encodes(call):
+    """An encoder whose last argument is 1 jumps out of a signal handler, which can leave `malloc` locked."""
     program = f"""
-        import os, signal, subprocess, pycard, satsym
+        import os, signal, pycard, satsym
         from pysat.formula import CNFPlus
         def interrupted(*arguments, encode=pycard.encode_atmost):
-            subprocess.Popen(["sh", "-c", f"sleep 0.1; kill -INT {{os.getpid()}}"])
-            return encode(list(range(1, 200_000)), 199_990, 200_000, 1, 1)
+            print(arguments[-1])
+            os.kill(os.getpid(), signal.SIGINT)
+            return encode(*arguments)
         pycard.encode_atmost = pycard.encode_atleast = interrupted
         formula = CNFPlus()
         formula.append([list(range(1, 201)), 100], is_atmost=True)
@@ -114,7 +116,7 @@ def test_ctrl_c_while_pysat_encodes(call):
             except KeyboardInterrupt:
                 print("interrupted")
     """
-    assert python(program) == ["interrupted"] * 2
+    assert python(program) == ["0", "interrupted"] * 2
 
 
 def test_long_sums_in_a_thread_with_a_small_stack():
