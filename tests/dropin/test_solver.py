@@ -1,13 +1,12 @@
 """The drop-in Solver against plain PySAT."""
 
-import subprocess
-import sys
 import threading
 from collections import Counter
 from random import Random
 
 import numpy as np
 import pytest
+from commands import python
 from depth import seeds
 from oracles import models, variables_of
 from planted import at_most, pigeonhole, planted
@@ -169,19 +168,30 @@ def test_an_unknown_name_is_pysats_error():
 
 
 def test_ctrl_c_is_a_keyboard_interrupt_every_time():
+    """The signal comes at CaDiCaL's first decision. One sent by a timer may make PySAT jump out of `malloc`."""
     program = """
-import os, subprocess, satsym
-solver = satsym.Solver("cadical195", satsym.generate("pigeonhole", 15), strategy="none")
-for _ in range(2):
-    subprocess.Popen(["sh", "-c", f"sleep 0.3; kill -INT {os.getpid()}"])
-    try:
-        solver.solve()
-    except KeyboardInterrupt:
-        print("interrupted")
-print(solver.solve([1, 16]))
-"""
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=60)
-    assert done.stdout.split() == ["interrupted", "interrupted", "False"]
+        import functools, os, signal, pysolvers, satsym
+        from pysat.engines import Propagator
+        class Keyboard(Propagator):
+            decide = functools.partial(os.kill, os.getpid(), signal.SIGINT)
+            def propagate(self):
+                return []
+            def add_clause(self):
+                return []
+        def solve(cadical, assumptions, *others, solve=pysolvers.cadical195_solve, keyboard=Keyboard()):
+            if not assumptions:
+                pysolvers.cadical195_pconn(cadical, keyboard)
+            return solve(cadical, assumptions, *others)
+        pysolvers.cadical195_solve = solve
+        solver = satsym.Solver("cadical195", satsym.generate("pigeonhole", 15), strategy="none")
+        for _ in range(2):
+            try:
+                solver.solve()
+            except KeyboardInterrupt:
+                print("interrupted")
+        print(solver.solve([1, 16]))
+    """
+    assert python(program) == ["interrupted", "interrupted", "False"]
 
 
 def test_new_starts_again_after_delete():

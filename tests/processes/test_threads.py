@@ -106,7 +106,7 @@ def test_ctrl_c_while_pysat_encodes(call):
         def interrupted(*arguments, encode=pycard.encode_atmost):
             print(arguments[-1])
             os.kill(os.getpid(), signal.SIGINT)
-            return encode(*arguments)
+            return encode([1, 2, 3], 1, 3, 1, 0)
         pycard.encode_atmost = pycard.encode_atleast = interrupted
         formula = CNFPlus()
         formula.append([list(range(1, 201)), 100], is_atmost=True)
