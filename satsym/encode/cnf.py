@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from satsym.arrays import Flags, Ints, ints, offsets
+from satsym.encode import pysat_
 from satsym.encode.weighted import encode_sum
 from satsym.errors import UnsupportedError
 from satsym.formula.formula import ODD, Formula, from_dimacs, to_dimacs
@@ -145,11 +146,7 @@ def _counter(inputs: Ints, most: int, variables: int, defined: bool) -> Formula:
 
 
 def _network(literals: Ints, bound: int, variables: int) -> Formula:
-    from pysat.card import CardEnc, EncType
-
-    inputs = to_dimacs(literals).tolist()
-    encoded = in_own_thread(lambda: CardEnc.atleast(inputs, bound, variables, encoding=EncType.cardnetwrk))
-    return _of_pysat(max(variables, encoded.nv), encoded.clauses)
+    return _of_pysat(*pysat_.at_most(to_dimacs(literals ^ 1).tolist(), len(literals) - bound, variables, "cardnetwrk"))
 
 
 def _totalizer(inputs: Ints, most: int, variables: int) -> Formula:

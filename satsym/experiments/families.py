@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import combinations, permutations, product
 from math import comb
 
+from satsym.encode import pysat_
 from satsym.errors import UsageError
-from satsym.processes.stack import in_own_thread
 
 MAX_LITERALS = 10**8
 
@@ -52,17 +52,13 @@ class _Encoder:
         return 20 * inputs * inputs.bit_length() ** 2
 
     def at_most(self, literals: Sequence[int], bound: int) -> Clauses:
-        from pysat.card import CardEnc, EncType
-
         if bound < 0:
             yield ()
         elif self.encoding == "pairwise":
             yield from _pairwise(literals)
         elif bound < len(literals):
-            encoding = getattr(EncType, self.encoding)
-            encoded = in_own_thread(lambda: CardEnc.atmost(list(literals), bound, self.top, encoding=encoding))
-            self.top = max(self.top, encoded.nv)
-            yield from encoded.clauses
+            self.top, clauses = pysat_.at_most(list(literals), bound, self.top, self.encoding)
+            yield from clauses
 
 
 def pigeonhole(holes: int, pigeons: int | None = None, variant: str = "plain", encoding: str = "pairwise") -> Clauses:

@@ -119,6 +119,14 @@ def test_ctrl_c_while_pysat_encodes(call):
     assert python(program) == ["0", "interrupted"] * 2
 
 
+def test_a_cardinality_network_has_the_stack_that_it_needs():
+    program = """
+        import satsym
+        print(len(satsym.generate("hypercube-cover", 14, 1, encoding="cardnetwrk").clauses))
+    """
+    assert python(program) == ["114680"]
+
+
 def test_long_sums_in_a_thread_with_a_small_stack():
     """pindakaas and the decision diagrams of recovery both recurse once for each term."""
     program = """
