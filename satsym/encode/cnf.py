@@ -14,7 +14,6 @@ from satsym.errors import UnsupportedError
 from satsym.formula.formula import ODD, Formula, from_dimacs, to_dimacs
 from satsym.formula.parities import parities_as_clauses, with_short_parities_as_clauses
 from satsym.formula.problem import Problem
-from satsym.processes.stack import in_own_thread
 
 _LONGEST_PAIRWISE = 24
 _COUNTER_WIDTH = 30
@@ -150,10 +149,7 @@ def _network(literals: Ints, bound: int, variables: int) -> Formula:
 
 
 def _totalizer(inputs: Ints, most: int, variables: int) -> Formula:
-    from pysat.card import ITotalizer
-
-    with in_own_thread(lambda: ITotalizer(to_dimacs(inputs).tolist(), most, variables)) as tree:
-        return _of_pysat(tree.top_id, [*tree.cnf.clauses, [-tree.rhs[most]]])
+    return _of_pysat(*pysat_.totalizer(to_dimacs(inputs).tolist(), most, variables))
 
 
 def _of_pysat(variables: int, clauses: list[list[int]]) -> Formula:
