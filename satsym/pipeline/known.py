@@ -1,6 +1,7 @@
 """The user's own generators: checking them, and adding them to what detection finds."""
 
 from collections.abc import Hashable, Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -49,16 +50,17 @@ def _verified(known: Known, dense: Dense, options: Options) -> Verified:
     best, most, doubted = Verified([], None), 0, set(range(len(generators)))
     causes: dict[int, tuple[Permutation, Formula]] = {}
     for reading, is_gone in _readings(dense, generators, options):
-        verifier, selectors = _native.Verifier(reading.formula), Selectors(reading.formula, dense.visible, dense.frozen)
-        whole = list(map(selectors.extended, _with_made_variables(generators, reading.formula, dense)))
-        # Any permutation of variables that are gone would pass.
-        judged = {i for i, g in enumerate(generators) if not is_gone[g.support].any()}
-        accepted = {i for i in judged if verifier.accepts(*whole[i])}
+        whole, judged, accepted = _judged(generators, reading.formula, is_gone, dense)
         if len(accepted) >= most:
             best, most = Verified(whole, reading if reading.differs else None), len(accepted)
             causes |= {i: (whole[i], reading.formula) for i in judged}
         if not (doubted := doubted - accepted):
             break
+    if doubted and dense.own < dense.visible:
+        # These readings only excuse a generator. Pruning uses it where it holds for the formula that is pruned.
+        for reading, is_gone in _readings(described := _as_described(dense), generators, options):
+            if not (doubted := doubted - _judged(generators, reading.formula, is_gone, described)[2]):
+                break
     if doubted and known.must_hold:
         generator = known.generators[first := min(doubted)]
         cause = _soft_clause_it_breaks(generator, dense) or _what_breaks(*causes[first], dense.numbering.names)
@@ -66,12 +68,24 @@ def _verified(known: Known, dense: Dense, options: Options) -> Verified:
     return best
 
 
-def _with_made_variables(generators: list[Permutation], formula: Formula, dense: Dense) -> list[Permutation]:
-    """Those of an OPB file's products and the like are known by their constraints, as selectors are."""
-    if dense.own == dense.visible:
-        return generators
-    whole = map(Selectors(formula, dense.own, dense.frozen).extended, generators)
-    return [Permutation(g.support[g.support < dense.visible], g.images[g.support < dense.visible]) for g in whole]
+def _judged(
+    generators: list[Permutation], formula: Formula, is_gone: Flags, dense: Dense
+) -> tuple[list[Permutation], set[int], set[int]]:
+    """The generators on all the formula's variables, those of them that it can judge, and those that it accepts."""
+    verifier, selectors = _native.Verifier(formula), Selectors(formula, dense.own, dense.visible, dense.frozen)
+    whole = list(map(selectors.extended, generators))
+    # Any permutation of variables that are gone would pass.
+    judged = {i for i, g in enumerate(generators) if not is_gone[g.support].any()}
+    return whole, judged, {i for i in judged if verifier.accepts(*whole[i])}
+
+
+def _as_described(dense: Dense) -> Dense:
+    """As `describe` has it: the variables that reading has made bear a tag, and so simplification keeps them."""
+    described, tag = copy(dense), dense.formula.points
+    tags = Formula.of_lists(dense.formula.variables + 2, [[x, tag, tag + 2] for x in range(dense.own, dense.visible)])
+    described.formula, described.visible = (dense.formula + tags).normalised(), dense.own
+    described.frozen = np.pad(dense.frozen, (0, 4), constant_values=True)
+    return described
 
 
 def _readings(dense: Dense, generators: list[Permutation], options: Options) -> Iterator[tuple[Abstraction, Flags]]:

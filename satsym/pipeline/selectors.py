@@ -1,61 +1,64 @@
-"""Where a user's generator must send the selectors of soft clauses, which the user knows nothing of."""
+"""Where a user's generator must send the variables that the user knows nothing of.
 
-from collections import defaultdict
-from collections.abc import Hashable
+Those are the selectors of soft clauses, and what reading OPB has made for products, `!=` and carries.
+"""
 
 import numpy as np
 
-from satsym.arrays import Flags, ints
-from satsym.formula.formula import Formula, Sum
-from satsym.groups.permutation import Permutation
+from satsym.arrays import Flags, Ints, ints
+from satsym.detect.graph import Graph, hashed_colours
+from satsym.detect.search import as_simple_graph, bliss_graph
+from satsym.formula.formula import Formula
+from satsym.groups.permutation import Permutation, identity
 
 
 class Selectors:
-    """A selector is known by its constraints. Recovery may have rewritten those, so the soft clauses would not do.
+    """Each is known by its constraints. Recovery may have rewritten those, so the soft clauses would not do.
 
-    The literals from `visible` on are the selectors and the frozen tags of `formula/tags.py`.
+    The literals from `own` on were made in reading. From `visible` on they are those of `formula/tags.py`.
     """
 
-    def __init__(self, formula: Formula, visible: int, frozen: Flags) -> None:
-        is_selector = (np.arange(formula.points) >= visible) & ~frozen
-        self._constraints = defaultdict[int, list[Sum]](list)
-        for constraint in map(formula.sum, np.flatnonzero(formula.totals(is_selector)).tolist()):
-            for r in {x & ~1 for x in constraint.literals if is_selector[x]}:
-                self._constraints[r].append(constraint)
-        self._rounds: list[dict[Hashable, int]] = []
-        """For each round, the colour of each description."""
-        self._colours = dict.fromkeys(self._constraints, 0)
-        # Where selectors stand on others, as gates on gates, each round tells more of them apart.
-        while len(set(self._colours.values())) < len(self._colours) or not self._rounds:
-            table: dict[Hashable, int] = {}
-            colours = {r: table.setdefault(self._description(r, {}, self._colours), len(table)) for r in self._colours}
-            if self._rounds and len(table) == len(self._rounds[-1]):
-                break
-            self._rounds.append(table)
-            self._colours = colours
+    def __init__(self, formula: Formula, own: int, visible: int, frozen: Flags) -> None:
+        self._is_unknown, self._visible = (identity(formula.points) >= own) & ~frozen, visible
+        self._formula = formula.select(formula.totals(self._is_unknown) > 0) if self._is_unknown.any() else None
 
     def extended(self, g: Permutation) -> Permutation:
-        """A guess, which the caller must verify. It is g itself if some selector has no image."""
-        image, colours = dict(zip(g.support.tolist(), g.images.tolist(), strict=True)), dict.fromkeys(self._colours, 0)
-        for table in self._rounds:
-            colours = {r: table.get(self._description(r, image, colours), -1) for r in colours}
-        if sorted(colours.values()) != sorted(self._colours.values()):
+        """A proposal, which the caller must verify."""
+        if self._formula is None:
             return g
-        pairs = zip(
-            sorted(colours, key=colours.__getitem__), sorted(colours, key=self._colours.__getitem__), strict=True
-        )
-        support = sorted(image := image | {r ^ sign: s ^ sign for r, s in pairs if r != s for sign in (0, 1)})
-        return Permutation(ints(support), ints([image[x] for x in support]))
+        is_moved, images = np.zeros_like(self._is_unknown), g.dense(self._formula.points)
+        is_moved[g.support] = True
+        colours, movable = hashed_colours(self._formula, ~(self._is_unknown | is_moved))
+        # A selector must not change places with a variable that the output has.
+        colours[self._visible :] += np.uint64(1)
+        graph = Graph(self._formula, colours, movable)
+        vertices = np.sort(np.concatenate([ints([]), *graph.parts]))
+        literals = graph.names[vertices]
+        given = is_moved[literals]
+        if given.all() or not np.isin(targets := images[literals[given]], literals).all():
+            return g
+        found = _automorphism(graph, vertices, ints(np.flatnonzero(given)), ints(literals.searchsorted(targets)))
+        if found is None:
+            return g
+        images[literals] = literals[found]
+        return Permutation.of(images)
 
-    def _description(self, r: int, image: dict[int, int], colours: dict[int, int]) -> Hashable:
-        """The images of its constraints, in which a selector has no name but "this one" or its colour."""
 
-        def named(x: int) -> int:
-            return (
-                image.get(x, x) if x & ~1 not in colours else -1 - (x & 1) - 2 * (x & ~1 != r) * (2 + colours[x & ~1])
-            )
+def _automorphism(graph: Graph, vertices: Ints, points: Ints, images: Ints) -> Ints | None:
+    """Of the graph on these vertices, one that maps the points to the images.
 
-        return frozenset(
-            (tuple(sorted(zip(map(named, literals), weights, strict=True))), bound)
-            for literals, weights, bound in self._constraints[r]
-        )
+    If there is one, the graph has the same canonical form with the points marked as with the images marked.
+    """
+    import pybliss
+
+    simple, labels = as_simple_graph(graph.subgraph(vertices)), []
+    if (simple.colours[points] != simple.colours[images]).any():
+        return None
+    labelled = bliss_graph(simple)
+    for marked in (points, images):
+        for colour, v in enumerate(marked.tolist(), int(simple.colours.max()) + 1):
+            labelled.change_color(v, colour)
+        labels.append(np.array(labelled.get_permutation_to_canonical_form(pybliss.Stats()), np.int64))
+    found = ints(np.argsort(labels[1])[labels[0][: len(vertices)]])
+    is_of_literals = found.max() < len(found) and (found[0::2] ^ 1 == found[1::2]).all()
+    return found if is_of_literals and (found[points] == images).all() else None
