@@ -148,7 +148,7 @@ def describe(problem: Problem, effort: float, report: Callable[[Symmetries], Non
 
     stated = formula if (formula.bounds == 1).all() else in_one_form(formula)
     view = as_pruning_sees_it(dense, effort)
-    passed_on(UNKNOWN)
+    passed_on(replace(UNKNOWN, names=problem.names or None))
     group = passed_on(replace(group_of(stated), names=problem.names or None))
     abstraction = recover(formula, frozen, Effort.patient(formula, effort), len(names))
     constraints, others = listed(formula, abstraction, names, budget_for(size, effort))

@@ -10,6 +10,7 @@ from satsym.backends.solvers import CP_SAT, DEFAULT, DEFAULT_WITH_PROOF
 from satsym.cli.arguments import Commands, add_input, add_pruning, count, options_of, positive, read_input
 from satsym.cli.progress import Progress
 from satsym.cli.signals import finishing, reason_and_code, uninterrupted
+from satsym.cli.streams import print_in_utf8
 from satsym.errors import UnsupportedError, UsageError
 from satsym.numeric import in_digits
 
@@ -165,6 +166,7 @@ def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
 
 
 def _print_named_model(values: "Flags", names: dict[int, str]) -> None:
+    print_in_utf8()
     for first in range(0, max(len(values), 1), _PER_LINE):
         line = enumerate(values[first : first + _PER_LINE].tolist(), first + 1)
         print(" ".join(["v", *("-" * (not true) + (names.get(v) or f"x{v}") for v, true in line)]))

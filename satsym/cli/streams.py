@@ -1,5 +1,6 @@
 """The standard streams, which may be closed, full or without a reader."""
 
+import io
 import os
 import sys
 from contextlib import suppress
@@ -17,6 +18,12 @@ def open_closed_streams() -> None:
         if getattr(sys, name) is None:
             os.dup2(os.open(os.devnull, flags), number)
             setattr(sys, name, open(number, mode, errors="backslashreplace", closefd=False))  # noqa: SIM115
+
+
+def print_in_utf8() -> None:
+    """Names go out as the bytes that they came as, whatever the locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
 
 
 def write_to_stderr(text: str) -> None:

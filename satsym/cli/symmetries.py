@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from satsym.cli.arguments import Commands, add_input, positive, read_input
 from satsym.cli.progress import Progress
 from satsym.cli.signals import UNFINISHED, finishing
+from satsym.cli.streams import print_in_utf8
 from satsym.errors import LimitError
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     def show() -> None:
         progress.clear()
+        print_in_utf8()
         print(json.dumps(so_far[-1].to_json()) if arguments.json else "\n".join(_lines(so_far[-1])))
 
     progress, so_far, seconds = Progress(quiet=False), [UNKNOWN], seconds_of(arguments.time_limit)

@@ -11,7 +11,7 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from satsym.arrays import offsets, ranges
+from satsym.arrays import distinct, offsets, ranges
 from satsym.errors import InputError, UnsupportedError
 from satsym.formats.dimacs import MAX_CLAUSES
 from satsym.formats.linearise import Constraint, Linear, Lineariser, Terms
@@ -26,6 +26,8 @@ _DIGITS = 4000
 _BATCH = 1 << 20
 """So many bytes of statements are converted at a time."""
 _COMMENT = re.compile(rb"([\n;])[ \t]*\*([^\n]*)")
+_QUOTED = rb'"[^"\n]*+"'
+_COMMENT_OR_QUOTED = re.compile(_COMMENT.pattern + b"|" + _QUOTED)
 _HEADER = re.compile(rb"\s*#variable=\s*(\d{1,30})(?:\s+#constraint=\s*(\d{1,30}))?")
 # These numbers are short enough that none can be past a limit.
 _USUAL = re.compile(rb"(?:(?:\s*+[-+]?\d{1,9}\s++~?x[1-9]\d{0,7}\s)*+\s*+[<>]?=\s*+[-+]?\d{1,18}\s*+;){1,4096}+")
@@ -33,12 +35,17 @@ _AS_NUMBERS = {b"~x": b"-", b"x": b"", b">=": b" 1 0 ", b"<=": b" -1 0 ", b"=": 
 """Makes a pair of each term, of each relation and of each bound. Only in a term is the second number not 0."""
 _NUMBER = rb"\s*+([-+]?)\s*+(\d{1,%d}+)" % _DIGITS
 # Only x1, x2, ... may follow a coefficient without a gap, so that 1e5 is no term.
-_COEFFICIENT = re.compile(_NUMBER + rb"(?=x\d|(?:\s++|\s*+\*\s*+|(?=~))~?[A-Za-z_])")
-_NAME = rb"(~?)(?!x\d+x\d)([A-Za-z_](?:[\w.$]|[\[{(][-\w,]*+[\]})])*+)(?!\s*:)"
+_COEFFICIENT = re.compile(_NUMBER + rb'(?=x\d|(?:\s++|\s*+\*\s*+|(?=[~"]))~?[A-Za-z_"])')
+_BARE = rb"[A-Za-z_](?:[\w.$]|[\[{(][-\w,]*+[\]})])*+"
+# A quote that touches a name or follows a backslash may be meant as part of a name.
+_NAME = rb'(~?)(?!x\d+x\d)(%b|%b(?<!\\")(?!\w))(?!"|\s*:)' % (_BARE, _QUOTED)
 _FIRST_FACTOR = re.compile(rb"\s*+(?:\*\s*+)?" + _NAME)
 # A star among blanks and before a word is more likely the start of a comment.
-_FACTOR = re.compile(rb"(?:\*|\s*+\*\s*+(?=~?x\d)|\s*+)" + _NAME)
-_NUMBERED = re.compile(rb"x0*[1-9]\d*")
+_FACTOR = re.compile(rb"(?:\*|\s*+\*\s*+(?=~?(?:x\d|\"))|\s*+)" + _NAME)
+_NUMBERED = re.compile(rb"x[1-9]\d*")
+_PADDED = re.compile(rb"x0+([1-9]\d{0,29})")
+_NO_TEXT = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ufffd]")
+"""What could end a line of output or steer a terminal, and what stands for bytes that are not UTF-8."""
 _CONSTANT = re.compile(_NUMBER + rb"(?=\s*[-+;])")
 _BOUND = re.compile(_NUMBER + rb"(?![\w.])")
 _RELATION = re.compile(rb"\s*+(>=|<=|!=|==?|>|<)")
@@ -48,7 +55,17 @@ _END = re.compile(rb"\s*+;")
 _TOKEN = re.compile(rb"\s*+(;|[^\s;]{0,40})")
 _TOO_LONG = re.compile(rb"\[?\s*[-+]?\s*\d{%d}" % (_DIGITS + 1))
 _DIMACS = re.compile(rb"p\s+[wk]?[ck]?nf")
-_SYMBOLS = {"≥".encode(): b">=", "≤".encode(): b"<=", "≠".encode(): b"!="}
+_SYMBOLS = {"≥": b">=", "≤": b"<=", "≠": b"!=", "¬": b"~", "\N{TILDE OPERATOR}": b"~", "\N{SMALL TILDE}": b"~"}
+_SYMBOLS |= {"\N{MINUS SIGN}": b"-", "\N{NO-BREAK SPACE}": b" "}
+_NOT_READ = {
+    rb"models\s*:": "'models:' is not read; without it, satsym enumerate lists models, or with --count --sizes counts",
+    rb"preserved\s*:": "'preserved:' is not read; a comment such as '* ind 1 2 0' freezes variables",
+    rb"@\w": "labels of constraints are not read",
+    rb'(?:[^;"\n]|%b)*?(?:==>|<==)' % _QUOTED: "implications are not read",
+}
+"""How the statements begin that other dialects have."""
+_QUOTED_NAME = re.compile(rb"(?<!\w)" + _NAME)
+_AT_QUOTE = re.compile(rb'[-+\d\s*]*+~?(?:%b)?"' % _BARE)
 
 
 class _Other(NamedTuple):
@@ -65,6 +82,16 @@ def read_opb(pieces: Iterable[bytes], name: str, allow_missing_clauses: bool, wa
     return _Reader(name, allow_missing_clauses, warn).read(pieces)
 
 
+def in_ascii(text: bytes) -> bytes:
+    """With the symbols that OPB allows spelled out, except in quoted names."""
+    if text.isascii():
+        return text
+    parts = re.split(b"(%b)" % _QUOTED, text)
+    for symbol, spelled in _SYMBOLS.items():
+        parts[0::2] = [part.replace(symbol.encode(), spelled) for part in parts[0::2]]
+    return b"".join(parts)
+
+
 def _with_newlines(pieces: list[bytes]) -> bytes:
     """One stands before each line, so that their number up to any place is its line."""
     # DOS tools end a text with Ctrl-Z.
@@ -74,7 +101,8 @@ def _with_newlines(pieces: list[bytes]) -> bytes:
 class _Reader:
     def __init__(self, name: str, allow_missing_clauses: bool, warn: Callable[[str], None]) -> None:
         self.name, self.allow_missing_clauses, self.warn = name, allow_missing_clauses, warn
-        self.text, self.at = b"", 0
+        self.text, self.at, self.start = b"", 0, 0
+        """`start` is that of the present statement."""
         self.comments: list[tuple[int, bytes]] = []
         """The line and the text of each."""
         self.usual: list[Rows] = []
@@ -85,6 +113,13 @@ class _Reader:
         self.top: int | None = None
         """In WBO, what a model must cost less than."""
         self.names: dict[bytes, int] = {}
+        """Each with the negative variable that stands for it until the end of the file."""
+        self.renamed: dict[int, int] = {}
+        """The number that each of those gets there."""
+        self.padded: dict[int, bytes] = {}
+        """Names such as x007 that have got their own number, by that."""
+        self.numbers: set[int] = set()
+        """Of the variables x1, x2, ... outside the usual constraints."""
         self.used = self.count = 0
         """The largest of x1, x2, ... so far, and the number of constraints."""
 
@@ -92,6 +127,7 @@ class _Reader:
         self.load(pieces)
         waiting, converted, end = list[bytes](), 0, len(self.text.rstrip())
         while self.at < end:
+            self.start = self.at
             if usual := self.take(_USUAL):
                 waiting.append(usual[0])
                 self.count += usual[0].count(b";")
@@ -116,13 +152,13 @@ class _Reader:
 
         def set_aside(comment: re.Match[bytes]) -> bytes:
             nonlocal line, counted
+            if not comment[1]:
+                return comment[0]
             line, counted = line + text.count(b"\n", counted, comment.end()), comment.end()
             self.comments.append((line, comment[2]))
             return comment[1]
 
-        self.text = _COMMENT.sub(set_aside, text)
-        for symbol, spelled in _SYMBOLS.items():
-            self.text = self.text.replace(symbol, spelled)
+        self.text = in_ascii((_COMMENT_OR_QUOTED if b'"' in text else _COMMENT).sub(set_aside, text))
 
     def take(self, pattern: re.Pattern[bytes]) -> re.Match[bytes] | None:
         if match := pattern.match(self.text, self.at):
@@ -142,6 +178,11 @@ class _Reader:
         self.at = token.start(1)
         if _TOO_LONG.match(self.text, self.at):
             self.refuse(f"a number of over {_DIGITS:,} digits does not fit", kind=UnsupportedError)
+        for beginning, cause in _NOT_READ.items():
+            if re.compile(rb"\s*+" + beginning).match(self.text, self.start):
+                self.refuse(cause, kind=UnsupportedError)
+        if (quote := _AT_QUOTE.match(self.text, self.at)) and not _QUOTED_NAME.match(self.text, quote.end() - 1):
+            self.refuse("a quoted name must end on its line, and can hold no quote", kind=UnsupportedError)
         if _DIMACS.match(self.text, self.at):
             self.refuse("this is a DIMACS header, but the file is read as OPB")
         # The coefficient is fine if what follows it is the trouble.
@@ -165,10 +206,13 @@ class _Reader:
 
     def variable(self, name: bytes) -> int:
         if not _NUMBERED.fullmatch(name):
+            if name not in self.names and _NO_TEXT.search(text := name.decode(errors="replace")):
+                self.refuse(f"the name {text[:40]!r} has a control character, or is not UTF-8", kind=UnsupportedError)
             return self.names.setdefault(name, -1 - len(self.names))
         if len(name) > 30 or int(name[1:]) > MAX_VARIABLE:
             self.refuse(f"variable {name[:40].decode()} is past the limit of x{MAX_VARIABLE}", kind=UnsupportedError)
         self.used = max(self.used, number := int(name[1:]))
+        self.numbers.add(number)
         return number
 
     def read_constraint(self) -> None:
@@ -208,6 +252,7 @@ class _Reader:
     def finish(self) -> Problem:
         if not (self.count or self.goal or self.comments):
             self.refuse("the input is empty, as after a failed pipe or download", 1)
+        self.number_names()
         declared = self.check_header()
         comments = Comments(b"".join(b"c%b%b\n" % (b" " * (text[:1] != b" "), text) for _, text in self.comments))
         for index, remark in comments.remarks():
@@ -224,6 +269,35 @@ class _Reader:
         if frozen.max(initial=0) > own:
             raise InputError(f"{self.name}: a comment freezes variable {frozen.max()}, but the file has {own}")
         return problem.freezing(frozen)
+
+    def number_names(self) -> None:
+        """x007 is variable 7, unless x7 or x07 is there too. Then only the other names are left in `names`."""
+        padded = {name: int(match[1]) for name in self.names if (match := _PADDED.fullmatch(name))}
+        quoted = [name for name in self.names if name.startswith(b'"')]
+        if padded or quoted:
+            self.numbers.update(*(distinct(block.literals >> 1).tolist() for block in self.usual))
+        for name in quoted:
+            bare = name[1:-1]
+            is_numbered = len(bare) < 30 and _NUMBERED.fullmatch(bare) and int(bare[1:]) in self.numbers
+            if is_numbered or bare in self.names:
+                cause = f"{name.decode()} and {bare.decode()} could be one variable or two; use one spelling for each"
+                self.refuse(cause, self.text.count(b"\n", 0, self.text.find(name)), UnsupportedError)
+        for name in sorted(padded, key=len):
+            if padded[name] <= MAX_VARIABLE and padded[name] not in self.numbers:
+                self.padded.setdefault(padded[name], name)
+        self.used = max(self.used, max(self.padded, default=0))
+        number_of = {name: number for number, name in self.padded.items()}
+        rest = [name for name in self.names if name not in number_of]
+        number_of |= {name: number for number, name in enumerate(rest, self.used + 1)}
+        self.renamed = {stand_in: number_of[name] for name, stand_in in self.names.items()}
+        self.names = {name: self.names[name] for name in rest}
+        if twins := [name for name in rest if padded.get(name, MAX_VARIABLE + 1) <= MAX_VARIABLE]:
+            name, number = twins[0], padded[twins[0]]
+            self.warn(
+                f"{self.name}: names that differ only in leading zeros are different variables: "
+                f"{self.padded.get(number, b'x%d' % number).decode()} has the number {number}, "
+                f"and {name.decode()} has {number_of[name]}"
+            )
 
     def linear_problem(self, own: int) -> Problem:
         """The names get the last of the file's `own` variables."""
@@ -244,14 +318,15 @@ class _Reader:
         rows += [(self.count - len(self.others), row) for row in made.definitions]
         sums, digits = _as_sums([row for _, row in rows], made.variables)
         hard = Formula.joined([*(block.as_formula(own) for block in self.usual), sums, digits])
-        stated = Stated(own, tuple(name.decode() for name in self.names), self.usual, rows, digits)
+        padded = tuple((number, name.decode()) for number, name in sorted(self.padded.items()))
+        stated = Stated(own, tuple(name.decode() for name in self.names), self.usual, rows, digits, padded)
         soft = _as_soft(linear, hard.variables, maximise=self.goal == b"max") if self.goal else None
         return Problem(hard, soft=soft, is_opb=True, stated=stated)
 
     def numbered(self, terms: Terms) -> Terms:
-        if not self.names:
+        if not self.renamed:
             return terms
-        return [(c, tuple(2 * (self.used - (x >> 1)) + (x & 1) if x < 0 else x for x in xs)) for c, xs in terms]
+        return [(c, tuple(2 * self.renamed[x >> 1] + (x & 1) if x < 0 else x for x in xs)) for c, xs in terms]
 
     def check_header(self) -> int:
         """Returns how many variables it declares. Many programs write none."""

@@ -9,12 +9,13 @@ from typing import BinaryIO
 from satsym.errors import InputError, InputWarning
 from satsym.formats.dimacs import looks_weighted, read_dimacs
 from satsym.formats.files import blaming
-from satsym.formats.opb import read_opb
+from satsym.formats.opb import in_ascii, read_opb
 from satsym.formats.source import Text
 from satsym.formula.problem import Problem
 
 _STARTS_AS_OPB = re.compile(
-    rb"\s*+(\*|(min|max|soft)\s*:|[-+]?\s*\d+[ \t*]*~?x\d|[-+]?\d+[ \t*]+~?[A-Za-z_][^\n;=]*=[^\n;]*;)"
+    rb'\s*+(\*|(min|max|soft|models|preserved)\s*:|[-+]?\s*\d+[ \t*]*~?(x\d|")'
+    rb"|[-+]?\d+[ \t*]+~?[A-Za-z_][^\n;=<>]*[=<>][^\n;]*;)"
 )
 _STARTS_AS_DIMACS = re.compile(rb"\s*+[cp]\s")
 
@@ -47,6 +48,7 @@ def read_problem(
 def _guess_format(name: str, start: bytes) -> str:
     named = re.search(r"\.(wcnf\+?|opb|wbo)(\.\w{2,4})?$", name, re.IGNORECASE)
     suffix = named[1].lower() if named else ""
-    if _STARTS_AS_OPB.match(start) or (suffix in ("opb", "wbo") and not _STARTS_AS_DIMACS.match(start)):
+    is_opb = _STARTS_AS_OPB.match(in_ascii(start))
+    if is_opb or (suffix in ("opb", "wbo") and not _STARTS_AS_DIMACS.match(start)):
         return "opb"
     return "wcnf" if suffix.startswith("wcnf") or looks_weighted(start) else "cnf"

@@ -104,8 +104,8 @@ class Problem:
     @property
     def names(self) -> dict[int, str]:
         """Of the variables that the input calls neither by their number nor x1, x2, ..."""
-        names = self.stated.names if self.stated else ()
-        return dict(enumerate(names, self.own_variables - len(names) + 1))
+        padded, names = (self.stated.padded, self.stated.names) if self.stated else ((), ())
+        return dict(padded) | dict(enumerate(names, self.own_variables - len(names) + 1))
 
     @property
     def is_cnf(self) -> bool:
@@ -122,7 +122,7 @@ class Problem:
         """With more frozen variables. They count as declared, so that no new variable takes their numbers."""
         problem, last = self, int(variables.max(initial=0))
         if last > self.own_variables:
-            if self.names or self.own_variables < self.variables:
+            if (self.stated and self.stated.names) or self.own_variables < self.variables:
                 raise InputError(f"cannot freeze variable {last}: the formula has {self.own_variables}")
             stated = self.stated and replace(self.stated, variables=last)
             problem = replace(self, constraints=replace(self.constraints, variables=last), stated=stated)

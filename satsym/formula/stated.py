@@ -72,12 +72,14 @@ class Stated:
     variables: int
     """How many the file has. The problem's others stand for products and the like, and these determine them."""
     names: tuple[str, ...]
-    """Of the last of those variables. The others are x1, x2, ..."""
+    """Of the last of those variables. The others are x1, x2, ..., unless they are `padded`."""
     usual: list[Rows]
     others: list[tuple[int, Row]]
     """Each with how many of the usual rows precede it."""
     digits: Formula
     """What the problem has in the place of the rows whose numbers do not fit."""
+    padded: tuple[tuple[int, str], ...] = ()
+    """The variables that are spelled with zeros before their number, as 7 is by x007."""
 
     def rows(self) -> Iterator[Row]:
         usual, done = (row for block in self.usual for row in block), 0

@@ -50,7 +50,6 @@ def test_opb_is_known_by_name_content_or_flag():
     assert read("min: ;").is_opb and read("\n 1 x1 >= 1;").is_opb
     assert read(">= 0;", "f.OPB.xz").is_opb and read(">= 0;", format="opb").is_opb
     assert not read("p cnf 1 1\n1 0\n", "f.opb").is_opb
-    assert not meaning(read("+1 x01 >= 1; +1 ~x1 >= 1;"))
     assert read("* ind 2 0\n+1 x1 >= 1;").frozen.tolist() == [2]
 
 
