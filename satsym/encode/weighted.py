@@ -1,11 +1,12 @@
 """A weighted constraint as clauses, by pindakaas."""
 
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import chain, zip_longest
 
 import numpy as np
 
 from satsym.arrays import ints, offsets
+from satsym.encode.versions import require
 from satsym.formula.formula import Formula, Sum, from_dimacs
 from satsym.processes.stack import with_stack_for
 
@@ -14,6 +15,7 @@ _DIAGRAM_WIDTH = 200
 _DIAGRAM_DEPTH = 5000
 """Longer constraints get adders too, so that no diagram is huge."""
 _LONGEST_CACHED = 64
+_OLDEST_PINDAKAAS = "0.5.1"
 
 
 def encode_sum(constraint: Sum, variables: int, *, defined: bool) -> Formula:
@@ -32,9 +34,22 @@ def _encoded(weights: tuple[int, ...], bound: int, defined: bool) -> Formula:
     if sum(weights) < bound:
         return Formula.of_lists(len(weights), [[]])
     # Adders grow only with the number of bits, and their clauses define each of their variables.
-    if defined or not _has_small_diagram(weights, bound):
+    if not _has_diagrams() or defined or not _has_small_diagram(weights, bound):
         return _by_pindakaas(weights, bound, "ADDER")
     return with_stack_for(len(weights), partial(_by_pindakaas, weights, bound, "DECISION_DIAGRAM"))
+
+
+@cache
+def _has_diagrams() -> bool:
+    """Some extras of CPMpy install pindakaas 0.5, which names that encoder but takes no constraint for it."""
+    import pindakaas
+
+    require(pindakaas, _OLDEST_PINDAKAAS)
+    try:
+        _by_pindakaas((3, 2, 2, 1), 4, "DECISION_DIAGRAM")
+    except pindakaas.InvalidEncoder:
+        return False
+    return True
 
 
 def _by_pindakaas(weights: tuple[int, ...], bound: int, encoder: str) -> Formula:

@@ -1,9 +1,10 @@
 """Sums and parities as clauses, against brute force."""
 
+from itertools import combinations_with_replacement
 from random import Random
 
 import pytest
-from depth import seeds
+from depth import is_deep, seeds
 from oracles import projections
 from pysat.solvers import Solver
 from stated import (
@@ -15,6 +16,7 @@ from stated import (
 )
 from sums import messy
 
+from satsym.encode import weighted
 from satsym.encode.cnf import encode_cardinalities, spelled_out
 from satsym.formula.formula import ODD
 from satsym.formula.parities import with_short_parities_as_clauses
@@ -44,6 +46,20 @@ def test_encodings_keep_the_models_and_if_defined_their_number(heaviest):
         assert count_models(encoded) == len(expected)
         plain = spelled_out(formula)
         assert plain.variables == n and expected <= solutions(as_constraints(plain), n)
+
+
+@pytest.mark.parametrize("has_diagrams", [False, True])
+def test_every_small_sum_is_encoded_exactly_with_or_without_diagrams(has_diagrams, monkeypatch):
+    if not has_diagrams:
+        monkeypatch.setattr(weighted, "_has_diagrams", lambda: False)
+        monkeypatch.setattr(weighted, "_cached", weighted._encoded)
+    for n in range(2, 6 if is_deep() else 5):
+        for weights in combinations_with_replacement((1, 2, 3, 5, 8) if is_deep() else (1, 2, 5), n):
+            for bound in range(1, sum(weights) + 2):
+                constraints = [(list(enumerate(weights, 1)), bound)]
+                formula, expected = as_formula(constraints, n), solutions(constraints, n)
+                assert projections(list(encode_cardinalities(formula).lists()), range(1, n + 1)) == expected
+                assert count_models(encode_cardinalities(formula, defined=True)) == len(expected)
 
 
 @pytest.mark.parametrize("heaviest", [3, 10**6, 2**62 // 300])
