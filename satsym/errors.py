@@ -35,6 +35,10 @@ class SolverError(RuntimeError):
     """The solver is unusable or crashed, or its model failed the check."""
 
 
+class CheckError(SolverError):
+    """A model or a bound has turned out to be wrong, so nothing else of that run is trusted."""
+
+
 class CrashError(SolverError):
     """A worker process ended without an answer."""
 

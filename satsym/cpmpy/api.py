@@ -30,7 +30,12 @@ def break_symmetries(model: Any, frozen: Iterable[Any] = (), *, effort: float = 
     stated = model.constraints, model.objective_
     # A solver would misread the originals then, and what it read might lack the group of the copies.
     constraints, objective = snapshots.of(stated) if snapshots.corrects_a_note() else stated
-    pruned.constraints = [*map(_copied, constraints), *Breaking(group, Ordering(group)).constraints()]
+    added = Breaking(group, Ordering(group)).constraints()
+    # A solver makes variables for these, perhaps in another process.
+    for constraint in added if group.reservation.names else ():
+        if not isinstance(constraint, _NumVarImpl):
+            constraint._reservation = group.reservation
+    pruned.constraints = [*map(_copied, constraints), *added]
     pruned.objective_, pruned.objective_is_min = objective, model.objective_is_min
     return pruned
 

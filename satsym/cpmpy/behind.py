@@ -9,19 +9,41 @@ from typing import Any
 from cpmpy.expressions.core import Expression
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import flatlist
-from cpmpy.solvers.solver_interface import SolverInterface
+from cpmpy.model import Model
+from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface
 from cpmpy.solvers.utils import SolverLookup
 from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
 from cpmpy.transformations.safening import safen_objective
 
 from satsym.cpmpy.breaking import Breaking
+from satsym.cpmpy.check import check
 from satsym.cpmpy.group import ModelGroup
+from satsym.cpmpy.names import reserve
 from satsym.cpmpy.ordering import Ordering
 from satsym.cpmpy.snapshot import Snapshots
+from satsym.errors import SolverError
 from satsym.numeric import positive_number, seconds_of
 
 _LEAST_SECONDS = 0.01
+_OF_THE_CLASS = (
+    *("supported", "version", "supported_global_constraints", "supported_reified_global_constraints"),
+    *("default_params", "tunable_params", "mus_native"),
+)
+
+
+def class_members(name: str) -> dict[str, Any]:
+    """What that solver's class says of itself, which holds behind the pruning too."""
+    kind = SolverLookup.lookup(name)
+    members = {each: getattr(kind, each) for each in _OF_THE_CLASS if hasattr(kind, each)}
+    return {each: staticmethod(member) if callable(member) else member for each, member in members.items()}
+
+
+class _WillHaveAnObjective(Model):  # type: ignore[misc]
+    """An empty model. z3 can optimise only if it is made for one that has an objective."""
+
+    def has_objective(self) -> bool:
+        return True
 
 
 class Behind(SolverInterface):  # type: ignore[misc]
@@ -46,6 +68,8 @@ class Behind(SolverInterface):  # type: ignore[misc]
         self._frozen = set[str]()
         self._latest: Any = None
         self._chances, self._is_shared, self._has_assumed = 0, False, False
+        self._blank = _WillHaveAnObjective() if cpm_model is not None and cpm_model.has_objective() else None
+        self.__dict__.update(class_members(name))
         super().__init__(name=f"satsym:{name}", cpm_model=cpm_model)
         # OR-Tools' callbacks look variables up in this, so it has to be the other solver's.
         del self._varmap
@@ -68,6 +92,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def _tell(self, variables: list[Any], statement: Callable[[Any], object]) -> None:
         """Each solver hears the same in the same order."""
+        reserve(variables)
         try:
             statement(self._unpruned())
         except BaseException:
@@ -111,14 +136,33 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def solve(self, time_limit: float | None = None, assumptions: Iterable[Any] | None = None, **settings: Any) -> bool:
         """`settings` are the other solver's, and satsym's `effort`."""
-        deadline = time.monotonic() + seconds_of(time_limit)
+        deadline = (start := time.monotonic()) + seconds_of(time_limit)
         self._effort = positive_number(settings.pop("effort", self._effort), "the effort")
         with self._assuming(assumptions) as assumed:
             frozen = get_variables(assumed.get("assumptions", []))
             if not self._frozen.issuperset(x.name for x in frozen):
                 self._pruned = None
-            self._solve(frozen, deadline, settings | assumed)
-        return bool(self._solve_return(self.cpm_status))
+            self._solve(frozen, deadline, self._checking(settings) | assumed)
+        self.cpm_status.solve_time = time.monotonic() - start
+        if has_solution := bool(self._solve_return(self.cpm_status)):
+            self._check()
+        return has_solution
+
+    def _check(self) -> None:
+        try:
+            check(self._constraints, self.user_vars, self.name)
+        except SolverError:
+            self.cpm_status.exitstatus, self.objective_value_ = ExitStatus.ERROR, None
+            raise
+
+    def _checking(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """With a `display` that shows only what has passed the check."""
+
+        def display() -> None:
+            self._check()
+            self.print_display(settings["display"])
+
+        return settings if settings.get("display") is None else settings | {"display": display}
 
     def _solve(self, frozen: list[Any], deadline: float, settings: dict[str, Any]) -> None:
         if self._pruned is None and not self._is_shared and self._is_due():
@@ -140,11 +184,13 @@ class Behind(SolverInterface):  # type: ignore[misc]
     def _note(self, solver: Any) -> None:
         self._latest, self.cpm_status, self.objective_value_ = solver, solver.status(), solver.objective_value()
 
-    def solveAll(self, *arguments: Any, assumptions: Iterable[Any] | None = None, **named: Any) -> int:
+    def solveAll(
+        self, display: Any = None, *arguments: Any, assumptions: Iterable[Any] | None = None, **named: Any
+    ) -> int:
         """Every solution is wanted, so nothing is pruned."""
         solver = self._shared()
         with self._assuming(assumptions) as assumed:
-            count = solver.solveAll(*arguments, **assumed, **named)
+            count = solver.solveAll(self._checking({"display": display})["display"], *arguments, **assumed, **named)
         self._note(solver)
         return int(count)
 
@@ -165,7 +211,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def _unpruned(self) -> Any:
         if self._plain is None:
-            solver = SolverLookup.get(self._name, None, **self._options)
+            solver = SolverLookup.get(self._name, self._blank, **self._options)
             for statement in self._told:
                 statement(solver)
             self._plain = solver

@@ -11,55 +11,21 @@ import numpy as np
 from cpmpy.expressions import globalconstraints
 from cpmpy.expressions.core import Comparison
 from cpmpy.expressions.globalfunctions import FloatSum
-from cpmpy.expressions.utils import is_any_list
 from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.normalize import toplevel_list
 
 from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget, budget_for
+from satsym.cpmpy.cautious import CautiousReader
 from satsym.cpmpy.labels import classes_of_labels, joined_by_counts
+from satsym.cpmpy.names import reserve
 from satsym.cpmpy.picture import Picture, Verifier
-from satsym.cpmpy.reading import Reader, is_variable
+from satsym.cpmpy.reading import is_variable
 from satsym.cpmpy.terms import Affine, Domain
 from satsym.detect.group import as_part, detect
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.stabiliser import order_of
 from satsym.numeric import as_integers
-
-_SCHEDULING = tuple(
-    getattr(globalconstraints, name + optional)
-    for name in ("Cumulative", "NoOverlap", "Reservoir")
-    for optional in ("", "Optional")
-)
-"""Their decompositions are large, and their lists have an entry for each task."""
-
-
-class _Drawn(Reader):
-    """What it cannot read stands for a new variable. That one is frozen, and so are those of the expression."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.frozen = set[int]()
-
-    def freeze(self, affines: Iterable[Affine]) -> None:
-        self.frozen.update(term for affine in affines for term, _ in affine.parts)
-
-    def _knows(self, expression: Any) -> bool:
-        return type(expression) in _SCHEDULING or super()._knows(expression)
-
-    def _compound(self, expression: Any) -> Affine | int:
-        if type(expression) not in _SCHEDULING:
-            return super()._compound(expression)
-        size = len(expression.args[0])
-        columns = [self.numbers(each if is_any_list(each) else [each] * size) for each in expression.args]
-        return self.terms.tasks((expression.name, len(columns)), zip(*columns, strict=True))
-
-    def _unknown(self, expression: Any) -> Affine:
-        unknown = self.terms.variable(
-            len(self.terms.terms), range(2) if expression.is_bool() else range(-(2**999), 2**999)
-        )
-        self.freeze([unknown, *self.numbers(get_variables(expression))])
-        return unknown
 
 
 class Variable(NamedTuple):
@@ -85,11 +51,12 @@ class ModelGroup:
         self, constraints: Any, objective: Any, is_minimised: bool, frozen: Sequence[Any], effort: float
     ) -> None:
         self.constraints, self.effort = toplevel_list(constraints), effort
-        self.reader = reader = _Drawn()
+        stated = get_variables([self.constraints, objective.vars if isinstance(objective, FloatSum) else objective])
+        self.reservation = reserve([*stated, *get_variables(list(frozen))])
+        self.reader = reader = CautiousReader()
         reader.add(self.constraints)
         self.cost = self._cost(objective).times(1 if is_minimised else -1)
         reader.freeze(reader.numbers(frozen))
-        stated = get_variables([self.constraints, objective.vars if isinstance(objective, FloatSum) else objective])
         terms = reader.terms
         self._used = terms.reachable([*(x >> 1 for x in reader.required), *(t for t, _ in self.cost.parts)], set())
         leaves = {number for number in self._used if terms.terms[number].operator in ("bool", "int")}

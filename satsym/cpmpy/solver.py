@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from cpmpy.exceptions import NotSupportedError
@@ -22,10 +23,12 @@ from pysat.solvers import NoSuchSolverError
 import satsym
 from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
-from satsym.cpmpy.behind import Behind
+from satsym.cpmpy.behind import Behind, class_members
 from satsym.cpmpy.behind_ortools import BehindOrTools
+from satsym.cpmpy.check import check
 from satsym.cpmpy.integers import inner, outer
 from satsym.cpmpy.labels import MOST_LABELS
+from satsym.cpmpy.names import reserve
 from satsym.cpmpy.snapshot import Snapshots
 from satsym.cpmpy.translation import Translation
 from satsym.dropin.solver import Solver
@@ -52,8 +55,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     """
 
     def __new__(cls, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> Any:
-        name = str(subsolver).removeprefix("satsym:")
-        if name.partition(":")[0] in dict(SolverLookup.base_solvers()).keys() - {"satsym"}:
+        if name := _other_solver(subsolver):
             return (BehindOrTools if name == "ortools" else Behind)(cpm_model, name, **options)
         return super().__new__(cls)
 
@@ -65,13 +67,15 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         except NoSuchSolverError as error:
             raise NoSuchSolverError(f"{error}; or one of CPMpy's solvers, such as ortools") from None
         self._translation, self._snapshots = Translation(self.pysat_vpool), Snapshots()
+        self._constraints: list[Any] = []
         self.encoding = "auto"
         self.objective_value_: int | None = None
         self._sign = 1
         """1 to minimise, -1 to maximise."""
         self._core: list[int] = []
         self._is_handed_out, self._encodings = False, dict[str, Any]()
-        self._deadline_of_all = math.inf
+        self._deadline_of_all, self._is_listing = math.inf, False
+        """While `solveAll` runs. To check each solution against its blocking clauses would take quadratic time."""
         SolverInterface.__init__(self, name=f"satsym:{name}", cpm_model=cpm_model)
 
     @staticmethod
@@ -86,8 +90,10 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
     def add(self, cpm_expr: Any) -> "CPM_satsym":
         constraints = self.transform(cpm_expr)
-        get_variables(constraints, collect=self.user_vars)
-        self._translation.add(self._snapshots.of([c for c in constraints if not isinstance(c, DirectConstraint)]))
+        self._meet(constraints)
+        copies = self._snapshots.of([c for c in constraints if not isinstance(c, DirectConstraint)])
+        self._translation.add(copies)
+        self._constraints += () if self._is_listing else copies
         for constraint in constraints:
             if isinstance(constraint, DirectConstraint):
                 constraint.callSolver(self, self.pysat_solver)
@@ -97,12 +103,16 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
 
     __add__ = add
 
+    def _meet(self, expressions: Any) -> None:
+        reserve(variables := get_variables(expressions))
+        self.user_vars.update(variables)
+
     def objective(self, expr: Any, minimize: bool) -> None:
         if isinstance(expr, FloatSum):
             raise NotSupportedError('satsym takes no FloatSum; scale it to integers, or use solver="satsym:ortools"')
         sign = 1 if minimize else -1
+        self._meet(expr)
         self._translation.cost = self._translation.objective(self._snapshots.of(expr)).times(sign)
-        get_variables(expr, collect=self.user_vars)
         self._sign = sign
 
     def has_objective(self) -> bool:
@@ -145,7 +155,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
         """Unlike phases, hints leave the symmetry alone."""
         pairs = list(zip(flatlist([cpm_vars]), flatlist([vals]), strict=True))
-        get_variables([x for x, _ in pairs], collect=self.user_vars)
+        self._meet([x for x, _ in pairs])
         self._encode()
         literals = [literal for x, value in pairs for literal in self._translation.phases(x, int(value))]
         self._up_to_date()._hint(literals)
@@ -180,8 +190,9 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         if self.has_objective():
             self.cpm_status.exitstatus = self._optimise(assumed, deadline, jobs, display)
         else:
-            self.cpm_status.exitstatus, true = self._decide(assumed, deadline)
+            status, true = self._decide(assumed, deadline)
             self._show(true, display)
+            self.cpm_status.exitstatus = status
         self.cpm_status.solve_time = time.monotonic() - start
         return bool(self._solve_return(self.cpm_status))
 
@@ -189,9 +200,10 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         """CPMpy's own loop charges only the solver's time against the limit, and most goes into blocking solutions."""
         self._deadline_of_all = time.monotonic() + (math.inf if time_limit is None else float(time_limit))
         try:
+            self._is_listing = True
             return int(super().solveAll(display, None, *more, **named))
         finally:
-            self._deadline_of_all = math.inf
+            self._deadline_of_all, self._is_listing = math.inf, False
 
     def get_core(self) -> list[Any]:
         """Assumptions that cannot all hold. They need not be the fewest."""
@@ -252,7 +264,8 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             cost = objective.cost(true)
             if self.objective_value_ is None or cost < self._sign * self.objective_value_:
                 best, self.objective_value_ = true, self._sign * cost
-                self._show(true, display)
+                if display is not None:
+                    self._show(true, display)
 
         def listen(news: Any) -> None:
             if isinstance(news, Answer) and news.model is not None:
@@ -267,7 +280,6 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         options, largest = self._solver._options, objective if len(forms) > 1 else None
         task = Task(lambda: problem, options, self._named, jobs, objective=largest, start=start, takes_any_solver=True)
         answer = solve(task, left, listen=listen)
-        # A callback may have given the variables other values.
         self._show(best, None)
         self._solver._note(answer.statistics)
         self._core = assumed
@@ -291,4 +303,22 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             value = None if true is None else self._translation.value(x, lambda literal: bool(true[inner(literal)]))
             x._value = bool(value) if value is not None and x.is_bool() else value
         if true is not None:
+            check(self._constraints, self.user_vars, self.name)
             self.print_display(display)
+
+
+def _other_solver(subsolver: str | None) -> str | None:
+    name = str(subsolver).removeprefix("satsym:")
+    return name if name.partition(":")[0] in dict(SolverLookup.base_solvers()).keys() - {"satsym"} else None
+
+
+@cache
+def class_named(name: str) -> type:
+    """For a name that begins with "satsym". CPMpy's tools ask the class, as for the parameters to tune."""
+    if not (other := _other_solver(name)):
+        return CPM_satsym
+
+    def new(_: type, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> Any:
+        return CPM_satsym(cpm_model, subsolver or other, **options)
+
+    return type(CPM_satsym.__name__, (CPM_satsym,), {"__new__": new} | class_members(other))

@@ -59,6 +59,11 @@ class Affine(NamedTuple):
                 total[term] += factor * coefficient
         return Affine(tuple(sorted(part for part in total.items() if part[1])), constant)
 
+    @staticmethod
+    def of_count(literals: Iterable[int]) -> "Affine":
+        """How many are true."""
+        return Affine.sum((1, Affine.of_literal(x)) for x in literals)
+
     def times(self, factor: int) -> "Affine":
         return Affine(tuple((term, factor * c) for term, c in self.parts if factor), factor * self.constant)
 
@@ -160,7 +165,18 @@ class Terms:
             return Affine((), domain[0])
         return Affine(((self._term("bool", [name]), domain[1] - domain[0]),), domain[0])
 
+    def helper(self, domain: Domain) -> Affine:
+        """A new variable. Its name is a number, which that of no variable of CPMpy's is."""
+        return self.variable(len(self.terms), domain)
+
     # Boolean terms
+
+    def truth(self, affine: Affine) -> int:
+        """Whether it is not 0."""
+        match affine:
+            case ([(term, 1)], 0) | ([(term, -1)], 1) if self.is_boolean(term):
+                return 2 * term + affine.constant
+        return self.zero(affine) ^ 1
 
     def any(self, literals: Iterable[int]) -> int:
         flat = set[int]()
@@ -216,6 +232,12 @@ class Terms:
 
     def equal(self, a: Affine, b: Affine | int) -> int:
         return self.zero(a.minus(b) if isinstance(b, Affine) else a.plus(-b))
+
+    def at_most(self, a: Affine, b: Affine | int) -> int:
+        return self.not_negative(b.minus(a) if isinstance(b, Affine) else a.times(-1).plus(b))
+
+    def is_index(self, affine: Affine, size: int) -> int:
+        return self.all([self.not_negative(affine), self.at_most(affine, size - 1)])
 
     def among(self, affine: Affine, values: Iterable[int]) -> int:
         wanted, possible = set(values), self.values(affine)

@@ -1,10 +1,8 @@
 """A model on its way to SAT: what has been read, what is encoded, and the way back from a model of the formula."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
-
-from cpmpy.expressions.globalconstraints import ShortTable, Table
 
 from satsym.cpmpy.encoder import Encoder
 from satsym.cpmpy.integers import ALWAYS, Clauses, inner
@@ -24,13 +22,12 @@ class Translation(Reader):
         self.cost: Affine | None = None
         self._made = set[str]()
 
-    def _state(self, constraint: Any) -> None:
+    def _require_table(self, columns: list[Affine], rows: Sequence[Sequence[Any]]) -> None:
         """A table propagates if each value of each column needs a row that has it."""
         terms = self.terms
-        columns = self.numbers(constraint.args[0]) if type(constraint) in (Table, ShortTable) else []
         if not columns or any(size_of(terms.values(column)) > MOST_VALUES for column in columns):
-            return super()._state(constraint)
-        rows = cells_of(self, constraint)
+            return super()._require_table(columns, rows)
+        rows = cells_of(terms, columns, rows)
         for i, column in enumerate(columns):
             supports = defaultdict[int, list[int]](list)
             for cells in rows:
