@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from satsym.arrays import Flags
 from satsym.backends.solvers import CP_SAT, Team
-from satsym.errors import FAILURES, InputError, SolverError, in_few_words
+from satsym.errors import CheckError, InputError, LimitError, UsageError, in_few_words
 from satsym.formula.problem import Problem
 from satsym.optimise.board import Board, Desk, Found, Proved
 from satsym.optimise.cores import find_cores
@@ -90,7 +90,7 @@ class Optimiser:
                 self._ask_questions()
                 self._listen()
         if self._lower > self._upper:
-            raise SolverError(f"{self._proved_by.name} ruled out a model that another search has found")
+            raise CheckError(f"{self._proved_by.name} ruled out a model that another search has found")
         return Optimum(self._proved_by, self._statistics)
 
     # Who searches
@@ -224,10 +224,11 @@ class Optimiser:
             self._start_cp_sat()
 
     def _carry_on_without(self, search: Search, error: Exception) -> None:
-        """One that ran out of memory, or whose encoding is too large. It takes only one that can prove a bound."""
+        """It takes only one that can prove a bound. A fault of the input or a failed check concerns them all."""
         self._askers = [other for other in self._askers if other is not search]
-        is_of_size = isinstance(error, FAILURES) or (isinstance(error, InputError) and search is not self._symmetry)
+        is_fatal = isinstance(error, CheckError | LimitError | UsageError)
+        is_fatal |= isinstance(error, InputError) and search is self._symmetry
         can_prove = any(isinstance(seat, Search) and seat.solver for seat in self._turns.seats) or self._askers
-        if not is_of_size or not (can_prove or search is self._symmetry):
+        if is_fatal or not (can_prove or search is self._symmetry):
             raise error
         warnings.warn(f"going on without {search.name}, which {in_few_words(error)}", RuntimeWarning, stacklevel=1)

@@ -8,7 +8,7 @@ import numpy as np
 from satsym.arrays import Flags
 from satsym.backends.cp_sat import CpSat
 from satsym.backends.one_call import assignment
-from satsym.errors import SolverError
+from satsym.errors import CheckError
 from satsym.formula.formula import MAX_WEIGHT, from_dimacs, to_dimacs
 from satsym.formula.problem import Problem
 from satsym.pipeline.stages import Pruning
@@ -46,7 +46,7 @@ class Unencoded:
             return true
         own = true[: self._problem.hard.points]
         if not self._extender.solve(to_dimacs(np.flatnonzero(own & ~self._is_hidden.repeat(2))[1:]).tolist()):
-            raise SolverError("the model from cp-sat does not satisfy the input")
+            raise CheckError("the model from cp-sat does not satisfy the input")
         return np.concatenate((assignment(len(own), from_dimacs(self._extender.get_model())), true[len(own) :]))
 
     @cached_property

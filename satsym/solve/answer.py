@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from satsym.arrays import Flags
-from satsym.errors import SolverError
+from satsym.errors import CheckError
 from satsym.formula.problem import Problem
 from satsym.statistics import Statistics
 
@@ -63,7 +63,7 @@ class Answer:
 def checked(problem: Problem, true: Flags, statistics: Statistics, solver: str | None, is_pruned: bool) -> Answer:
     """No model is passed on unless it satisfies the input. Its cost is taken from the input too."""
     if not problem.is_satisfied_by(true):
-        raise SolverError(f"the model from {solver or 'local search'} does not satisfy the input")
+        raise CheckError(f"the model from {solver or 'local search'} does not satisfy the input")
     soft, values = problem.soft, true[2 : 2 * problem.own_variables + 2 : 2]
     cost = soft.objective(soft.cost(true)) if soft else None
     return Answer(

@@ -2,11 +2,12 @@
 
 import socket
 import time
+import warnings
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
-from satsym.errors import LimitError
+from satsym.errors import CheckError, LimitError, in_few_words
 from satsym.formats.files import Path, atomic_output
 from satsym.numeric import seconds_of
 from satsym.processes.race import Copy, race
@@ -34,6 +35,12 @@ def solve(
             answer = so_far.answer if result is None else result
         except LimitError as error:
             answer = replace(so_far.answer, reason=str(error))
+        except Exception as error:
+            if so_far.answer.best is None or isinstance(error, CheckError) or so_far.is_listening:
+                raise
+            reason = f"the search {in_few_words(error)}"
+            warnings.warn(f"{reason}, so the best model may not be optimal", RuntimeWarning, stacklevel=3)
+            answer = replace(so_far.answer, reason=reason)
         if answer.satisfiable is not False:
             raise _NoRefutationError
     return answer
@@ -44,7 +51,8 @@ class _SoFar:
 
     def __init__(self, listen: Send) -> None:
         self.answer = Answer(None, reason="time limit reached")
-        self._listen = listen
+        self._listen, self.is_listening = listen, False
+        """An error that is raised meanwhile is the caller's own."""
 
     def hear(self, news: Any) -> None:
         if isinstance(news, Statistics):
@@ -53,7 +61,9 @@ class _SoFar:
             self.answer = replace(self.answer, best=news)
         elif isinstance(news, Bound):
             self.answer = replace(self.answer, bound=news.value)
+        self.is_listening = True
         self._listen(news)
+        self.is_listening = False
 
 
 class _NoRefutationError(Exception):

@@ -17,6 +17,7 @@ from oracles import orbit, variables_of
 from planted import pigeonhole, planted_with_generators
 from pysat.formula import WCNF, WCNFPlus
 from samples import INCREMENTAL
+from watching import started
 
 import satsym
 from satsym.arrays import ints
@@ -216,6 +217,24 @@ def test_the_others_go_on_when_one_search_is_killed(monkeypatch):
     monkeypatch.setattr(optimiser, "find_cores", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.warns(RuntimeWarning, match="going on without cores"):
         assert satsym.run(soft_pigeons(14, 12)).cost == 2
+
+
+@pytest.mark.parametrize("whom", ["searches", "main job"])
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSEGV])
+def test_the_best_model_outlasts_any_worker(whom, number, tmp_path):
+    soft_pigeons(21, 20).to_file(path := tmp_path / "pigeons.wcnf")
+    with started("run", path, "--strategy", "none", descendants=4) as (running, _):
+        first = next(line for line in running.stdout if line.startswith("o "))
+        while running.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                for job in psutil.Process(running.pid).children():
+                    for worker in job.children() if whom == "searches" else [job]:
+                        worker.send_signal(number)
+                        worker.resume()
+        lines, errors = [first, *running.stdout], running.stderr.read()
+    assert running.returncode == 10 and "may not be optimal" in errors and "Traceback" not in errors
+    cost, (model,) = [line for line in lines if line[0] == "o"][-1], [line[2:-1] for line in lines if line[0] == "v"]
+    assert "s SATISFIABLE\n" in lines and cost == f"o {21 - len({i // 20 for i in range(420) if model[i] == '1'})}\n"
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
