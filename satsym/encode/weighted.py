@@ -6,6 +6,7 @@ from itertools import chain, zip_longest
 import numpy as np
 
 from satsym.arrays import ints, offsets
+from satsym.encode.adders import by_adders
 from satsym.encode.versions import require
 from satsym.formula.formula import Formula, Sum, from_dimacs
 from satsym.processes.stack import with_stack_for
@@ -33,15 +34,17 @@ def _encoded(weights: tuple[int, ...], bound: int, defined: bool) -> Formula:
     """The encoding on the variables 1, 2, ..."""
     if sum(weights) < bound:
         return Formula.of_lists(len(weights), [[]])
+    if not _is_pindakaas_fit():
+        return by_adders(weights, bound)
     # Adders grow only with the number of bits, and their clauses define each of their variables.
-    if not _has_diagrams() or defined or not _has_small_diagram(weights, bound):
+    if defined or not _has_small_diagram(weights, bound):
         return _by_pindakaas(weights, bound, "ADDER")
     return with_stack_for(len(weights), partial(_by_pindakaas, weights, bound, "DECISION_DIAGRAM"))
 
 
 @cache
-def _has_diagrams() -> bool:
-    """Some extras of CPMpy install pindakaas 0.5, which names that encoder but takes no constraint for it."""
+def _is_pindakaas_fit() -> bool:
+    """Some extras of CPMpy install version 0.5. It is known by its lack of diagrams, and its adders lose models."""
     import pindakaas
 
     require(pindakaas, _OLDEST_PINDAKAAS)

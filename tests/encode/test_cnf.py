@@ -22,6 +22,13 @@ from satsym.formula.formula import ODD
 from satsym.formula.parities import with_short_parities_as_clauses
 
 
+@pytest.fixture(params=["as installed", "own adders"])
+def either_encoder(request, monkeypatch):
+    if request.param == "own adders":
+        monkeypatch.setattr(weighted, "_is_pindakaas_fit", lambda: False)
+        monkeypatch.setattr(weighted, "_cached", weighted._encoded)
+
+
 def count_models(formula):
     if not formula.sizes.all():
         return 0
@@ -30,7 +37,7 @@ def count_models(formula):
 
 
 @pytest.mark.parametrize("heaviest", [1, 1000, 2**56])
-def test_encodings_keep_the_models_and_if_defined_their_number(heaviest):
+def test_encodings_keep_the_models_and_if_defined_their_number(heaviest, either_encoder):
     for seed in seeds(18):
         constraints, n, random = messy(seed)
         for c, (terms, bound) in enumerate(constraints):
@@ -48,13 +55,9 @@ def test_encodings_keep_the_models_and_if_defined_their_number(heaviest):
         assert plain.variables == n and expected <= solutions(as_constraints(plain), n)
 
 
-@pytest.mark.parametrize("has_diagrams", [False, True])
-def test_every_small_sum_is_encoded_exactly_with_or_without_diagrams(has_diagrams, monkeypatch):
-    if not has_diagrams:
-        monkeypatch.setattr(weighted, "_has_diagrams", lambda: False)
-        monkeypatch.setattr(weighted, "_cached", weighted._encoded)
+def test_every_small_sum_is_encoded_exactly(either_encoder):
     for n in range(2, 6 if is_deep() else 5):
-        for weights in combinations_with_replacement((1, 2, 3, 5, 8) if is_deep() else (1, 2, 5), n):
+        for weights in combinations_with_replacement((1, 2, 3, 5, 8) if is_deep() else (1, 3, 8), n):
             for bound in range(1, sum(weights) + 2):
                 constraints = [(list(enumerate(weights, 1)), bound)]
                 formula, expected = as_formula(constraints, n), solutions(constraints, n)
@@ -63,7 +66,7 @@ def test_every_small_sum_is_encoded_exactly_with_or_without_diagrams(has_diagram
 
 
 @pytest.mark.parametrize("heaviest", [3, 10**6, 2**62 // 300])
-def test_a_long_sum_is_encoded_exactly_and_stays_small(heaviest):
+def test_a_long_sum_is_encoded_exactly_and_stays_small(heaviest, either_encoder):
     random = Random(heaviest)
     terms = [(x, random.randint(heaviest // 2, heaviest)) for x in random_literals(random, 300, 300)]
     true = random_literals(random, 300, 300)

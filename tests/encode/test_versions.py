@@ -17,7 +17,7 @@ SUM = "+3 x1 +5 x2 +7 x3 +4 x4 +6 x5 = 12 ;\n"
 @pytest.fixture
 def anew():
     def forget():
-        weighted._has_diagrams.cache_clear()
+        weighted._is_pindakaas_fit.cache_clear()
         weighted._cached.cache_clear()
 
     forget()
@@ -37,12 +37,10 @@ def test_an_old_pindakaas_is_named_as_the_cause(command, tmp_path, monkeypatch, 
     assert done.returncode == 1 and f"needs pindakaas {needed} or later, but 0.4.1 is installed" in done.stderr
 
 
-def test_a_pindakaas_without_diagrams_will_do(command, monkeypatch, anew):
+def test_a_pindakaas_without_diagrams_is_not_used(command, monkeypatch, anew):
     encode = weighted._by_pindakaas
     # No weighted sum is taken by this encoder, in any version.
-    monkeypatch.setattr(
-        weighted, "_by_pindakaas", lambda w, b, name: encode(w, b, name if name == "ADDER" else "LADDER")
-    )
+    monkeypatch.setattr(weighted, "_by_pindakaas", lambda weights, bound, _: encode(weights, bound, "LADDER"))
     written = command("break", "-q", "-", input=SUM + "+1 x1 >= 1;").stdout
     assert "\nv 1 2 -3 4 -5 " in command("run", "-q", "-", input=written).stdout
 
