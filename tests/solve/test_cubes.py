@@ -1,6 +1,7 @@
 """Cube and conquer."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import satsym
 from satsym.arrays import ints
 from satsym.formats.load import load
 from satsym.formula.formula import to_dimacs
-from satsym.mmc import minimality
+from satsym.mmc.minimality import clause_against
 from satsym.options import Options
 from satsym.pipeline import preprocess
 from satsym.prune.residual import Residual
@@ -42,16 +43,20 @@ def test_the_open_cubes_keep_every_assignment_of_the_frozen_variables(without):
     assert discarded > 0 or not without
 
 
-def test_no_cube_is_dropped_on_the_engines_word(monkeypatch):
+def test_no_cube_is_dropped_on_the_engines_word():
     """This engine claims that the assignment has a smaller image under the first generator, whatever it is."""
     problem = load(satsym.generate("ramsey", 3, 4, 8))
     pruning = preprocess(problem, Options(without=frozenset({"lex", "cut"})), Stopwatch())
-    tests = minimality_tests(pruning)
-    g = pruning.leaders[0][1].generators[0]
-    point = next(x for x in tests[0][1].order.tolist() if g[x] != x)
-    monkeypatch.setattr(minimality._SubgroupTest, "smaller", lambda *_: (g, point))
+    ((literals, leaders),) = pruning.leaders
+    g, order, claims = leaders.generators[0], leaders.order, []
+
+    def violation(values, _):
+        claims.append(clause_against(g, order[: np.argmax(g[order] != order) + 1], values))
+        return claims[-1]
+
     residual = Residual(problem.hard.normalised(), np.zeros(problem.hard.points, bool))
-    found = split(residual, splitting_order(residual, pruning), tests, 50)
+    found = split(residual, splitting_order(residual, pruning), [(literals, SimpleNamespace(violation=violation))], 50)
+    assert len(claims) > found.discarded
     assert any(satisfiable([*problem.hard.lists(), *to_dimacs(ints(c))[:, None].tolist()]) for c in found.cubes)
 
 
