@@ -8,10 +8,11 @@ from depth import seeds
 from oracles import projections
 from planted import planted
 from pysat.formula import CNFPlus
-from stated import planted_constraints
+from stated import as_formula, planted_constraints
 from sums import group_of
 
 import satsym
+from satsym.budget import budget_for
 from satsym.detect import hubs
 from satsym.pipeline import parts, stages
 
@@ -22,18 +23,23 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(parts, "_PASSES", 10**12)
 
 
+def has_hubs(constraints, n):
+    return hubs.with_hubs(as_formula(constraints, n).normalised(), budget_for(0, 10)).variables > n
+
+
 def test_hubs_leave_the_group_as_it_is(monkeypatch):
     cases = [planted_constraints(seed, 6) for seed in seeds(16)]
     cases += [([(tuple((x, 1) for x in c), 1) for c in planted(seed)[0]], 13, planted(seed)[1]) for seed in seeds(12)]
     orders = [group_of(*case)[0].order for case in cases]
     as_if_large(monkeypatch)
     assert [group_of(*case)[0].order for case in cases] == orders and max(orders) > 20
+    assert sum(has_hubs(*case[:2]) for case in cases) > len(cases) / 2
 
 
 def test_a_hub_goes_only_to_one_of_the_same_bound(monkeypatch):
     as_if_large(monkeypatch)
     sums = [(tuple((x, 1) for x in range(first, first + 4)), bound) for first, bound in ((1, 2), (5, 2), (9, 3))]
-    assert group_of(sums, 12)[0].order == 2 * factorial(4) ** 3
+    assert has_hubs(sums, 12) and group_of(sums, 12)[0].order == 2 * factorial(4) ** 3
 
 
 def test_fixing_on_a_matrix_keeps_every_assignment_of_the_frozen_variables(monkeypatch):

@@ -26,6 +26,7 @@ def with_twins(seed):
 @pytest.mark.parametrize("without", [(), ("lex",), ("cardinality",)])
 def test_sorting_twins_keeps_every_assignment_of_the_frozen_variables(without, monkeypatch):
     monkeypatch.setattr(twins, "LEAST_TWINS", 2)
+    found = 0
     for seed in seeds(12, 12 * len("".join(without))):
         clauses, frozen = with_twins(seed)
         formula = CNFPlus()
@@ -33,8 +34,10 @@ def test_sorting_twins_keeps_every_assignment_of_the_frozen_variables(without, m
         # Without these, every class could simply be true in part and false in part.
         formula.extend([[clause, 1 + seed % 3] for clause in clauses])
         plain = satsym.break_symmetries(formula, strategy="none").clauses
-        pruned = satsym.break_symmetries(formula, frozen, without=without).clauses
-        assert projections(pruned, frozen) == projections(plain, frozen), f"seed {seed}"
+        pruned = satsym.break_symmetries(formula, frozen, without=without)
+        assert projections(pruned.clauses, frozen) == projections(plain, frozen), f"seed {seed}"
+        found += "twins" in pruned.statistics.seconds
+    assert found
 
 
 def test_the_group_is_the_same_with_twins_set_aside(monkeypatch):

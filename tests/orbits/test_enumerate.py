@@ -5,6 +5,7 @@ import subprocess
 import sys
 from itertools import combinations, product
 from random import Random
+from unittest.mock import Mock
 
 import pytest
 from depth import seeds
@@ -17,7 +18,7 @@ from pysat.solvers import Solver
 import satsym
 from satsym.detect.group import Group
 from satsym.orbits import plan as orbit_plan
-from satsym.orbits import propagator
+from satsym.orbits import propagator, unique
 from satsym.orbits import search as orbit_search
 
 
@@ -135,6 +136,8 @@ def check_orbits(found, generators, expected):
 @pytest.fixture(params=["cut off", "solver first", "no chain", "no group"])
 def handicap(request, monkeypatch):
     """Each makes the search rely on what is otherwise its last resort."""
+    home, name = (orbit_search, "solve_limited") if request.param == "solver first" else (unique, "CanonicalForms")
+    monkeypatch.setattr(home, name, last_resort := Mock(wraps=getattr(home, name)))
     if request.param == "cut off":
         monkeypatch.setattr(orbit_search, "_TEST_TICKS", 60)
         monkeypatch.setattr(orbit_search, "_LEAST_TEST_TICKS", 60)
@@ -142,12 +145,13 @@ def handicap(request, monkeypatch):
         monkeypatch.setattr(orbit_search, "_WALK_TICKS", 30)
         monkeypatch.setattr(orbit_search, "_MODELS", 2)
         monkeypatch.setattr(propagator, "_EVERY", 1)
-        monkeypatch.setattr(orbit_search, "_MOST_PATIENCE", 1)
         monkeypatch.setattr(orbit_search, "_DEEPEST_CLAUSE", 3)
     elif request.param == "no chain":
         monkeypatch.setattr(orbit_search.ExactMinimality, "of", lambda *_: None)
     else:
         monkeypatch.setattr(orbit_plan, "detect", lambda *_: Group([], 1, False))
+    yield
+    assert last_resort.called
 
 
 def test_the_result_does_not_depend_on_how_far_mmc_gets(handicap):
@@ -289,8 +293,10 @@ def test_three_encoded_parities_are_one_orbit():
 
 @pytest.mark.parametrize("is_detection_whole", [True, False])
 def test_encoded_parities_where_canonical_forms_decide(is_detection_whole, monkeypatch):
-    monkeypatch.setattr(orbit_search.ExactMinimality, "of", lambda *_, **__: None)
-    if not is_detection_whole:
+    monkeypatch.setattr(unique, "CanonicalForms", forms := Mock(wraps=unique.CanonicalForms))
+    if is_detection_whole:
+        monkeypatch.setattr(orbit_search.ExactMinimality, "of", lambda *_, **__: None)
+    else:
         monkeypatch.setattr(orbit_plan, "detect", lambda *_: Group([], 1, False))
     with_parities = 0
     for seed in range(12):
@@ -302,4 +308,4 @@ def test_encoded_parities_where_canonical_forms_decide(is_detection_whole, monke
         every = projections(clauses, shown)
         assert sum(size for _, size in found) == len(every) and {frozenset(m) for m, _ in found} <= every, seed
         with_parities += 8 * len(found) < len(every)
-    assert with_parities > 5 or not is_detection_whole
+    assert forms.called and (with_parities > 5 or not is_detection_whole)

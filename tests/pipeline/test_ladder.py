@@ -99,10 +99,18 @@ def test_the_solver_does_not_wait_for_slow_preprocessing(monkeypatch, command):
 
 
 @pytest.mark.parametrize("bits", [0.01, 0.5])
-def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, bits):
-    preprocess = runner.preprocess
+def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, tmp_path, bits):
+    preprocess, find_model, started = runner.preprocess, runner.find_model, tmp_path / "started"
+
+    def once_the_solver_runs(*given):
+        # The head start counts CPU time, so sleeping would never end it.
+        while not started.exists():
+            sum(range(1000))
+        return replace(preprocess(*given), bits=bits, refuted=False)
+
     monkeypatch.setattr("satsym.pipeline.ladder._HEAD_START", 0)
-    monkeypatch.setattr(runner, "preprocess", lambda *given: replace(preprocess(*given), bits=bits, refuted=False))
+    monkeypatch.setattr(runner, "preprocess", once_the_solver_runs)
+    monkeypatch.setattr(runner, "find_model", lambda *given: started.touch() or find_model(*given))
     answer = satsym.run(pigeonhole(17, 16), solver="glucose4", time_limit=100)
     assert (answer.satisfiable, answer.pruned) == (False, True)
 

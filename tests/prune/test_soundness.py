@@ -1,15 +1,19 @@
 """Every rule against brute force, on small formulas with planted symmetries."""
 
 from collections import Counter
+from random import Random
 
 import pytest
 from depth import seeds
-from oracles import models, projections, variables_of
-from planted import planted
+from oracles import models, projections, signed, variables_of
+from planted import closed, planted
 
 import satsym
+from satsym.arrays import ints
+from satsym.formats.load import load
 from satsym.options import RULES, Options
-from satsym.pipeline import counting
+from satsym.pipeline import preprocess
+from satsym.statistics import Stopwatch
 
 PRUNING_RULES = ["flips", "orbitopal", "negation", "clausal", "cut", "lex", "mmc"]
 
@@ -56,7 +60,17 @@ def test_a_budget_may_run_out_anywhere(effort):
         prune_and_compare(seed, effort=effort)
 
 
-def test_a_close_choice_may_go_the_other_way(monkeypatch):
-    preprocess = counting.preprocess
-    monkeypatch.setattr(counting, "preprocess", lambda p, _, w: preprocess(p, Options(fixes_eagerly=True), w))
-    assert Counter(rule for seed in seeds(60, 4000) for rule in prune_and_compare(seed))["clausal"]
+def with_a_close_choice(seed):
+    """Some of 1..7 is true, and each implies three of 8..14 but excludes no other. The turn fixes 15 and 16."""
+    turn = signed({first + i: first + (i + 1) % 7 for first in (1, 8) for i in range(7)})
+    return closed(Random(seed), 16, [turn], 3, [range(1, 8), [-1, 8], [-1, 9], [-1, 11]])
+
+
+def test_a_close_choice_may_go_the_other_way():
+    other_way = 0
+    for seed in seeds(20):
+        problem = load(clauses := with_a_close_choice(seed)).freezing(ints(frozen := [15, 16]))
+        usual, eager = (preprocess(problem, Options(fixes_eagerly=e), Stopwatch()) for e in (False, True))
+        assert projections([*clauses, *eager.added.lists()], frozen) == projections(clauses, frozen), seed
+        other_way += usual.had_close_choice and list(eager.added.lists()) != list(usual.added.lists())
+    assert other_way > 2
