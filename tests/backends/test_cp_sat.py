@@ -3,6 +3,7 @@
 import sys
 from random import Random
 
+import numpy as np
 import pytest
 from depth import seeds
 from oracles import models, variables_of
@@ -13,8 +14,10 @@ from watching import patiently
 
 import satsym
 from satsym.formats.load import load
+from satsym.formula.formula import Formula
 from satsym.options import Options
-from satsym.pipeline import preprocess
+from satsym.pipeline import Pruning, preprocess
+from satsym.pipeline.stages import Recovered
 from satsym.pipeline.unencoded import find_model_by_cp_sat
 from satsym.statistics import Stopwatch
 
@@ -55,6 +58,14 @@ def test_it_gets_recovered_sums_and_its_model_is_extended_to_their_encodings():
         assert true is None or problem.is_satisfied_by(true)
         recovered += pruning.recovered is not None
     assert recovered > 5
+
+
+def test_a_model_of_wrongly_recovered_sums_is_an_error():
+    problem = load([*CardEnc.atmost([1, 2, 3, 4, 5], 2, encoding=1).clauses, [1], [2], [3]])
+    nothing = Formula.of_lists(problem.variables, [])
+    pruning = Pruning(nothing, recovered=Recovered(np.arange(6, problem.variables + 1), nothing))
+    with pytest.raises(satsym.SolverError, match="does not satisfy the input"):
+        find_model_by_cp_sat(problem, pruning, 0)
 
 
 @pytest.mark.parametrize("scale", [1, 2**80])

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 from depth import seeds
 from oracles import projections
-from planted import shuffled
+from planted import hashing_like_its_negation, shuffled
 from sums import flags
 
 import satsym
@@ -53,6 +53,15 @@ def test_merging_keeps_the_models_on_what_stays():
         assert projections(list(result.lists()), kept) == projections(clauses, kept), seed
         shrunk += result is not formula
     assert shrunk > 60
+
+
+def test_gates_whose_inputs_only_hash_alike_stay_apart():
+    top = len(inputs := hashing_like_its_negation())
+    clauses = []
+    for out, sign in ((top + 1, 1), (top + 2, -1)):
+        clauses += [[out, *(-sign * x for x in inputs)], *([-out, sign * x] for x in inputs)]
+    formula = load(clauses).hard.normalised()
+    assert merged(formula, flags(formula, []), budget_for(0, 1)) is formula
 
 
 def triangles(n):

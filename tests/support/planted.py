@@ -104,6 +104,11 @@ def pigeonhole(pigeons, holes, capacity=1):
     return rows + [c for column in zip(*rows, strict=True) for c in at_most(column, capacity)]
 
 
+def hashing_like_its_negation():
+    """Under any polynomial hash modulo 2**64, a long Thue-Morse word collides with its complement."""
+    return [v * (-1) ** (v - 1).bit_count() for v in range(1, 2049)]
+
+
 def dimacs(clauses, variables=None):
     header = f"p cnf {variables_of(clauses) if variables is None else variables} {len(clauses)}\n"
     return header + "".join(" ".join(map(str, [*clause, 0])) + "\n" for clause in clauses)
