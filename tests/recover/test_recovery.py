@@ -298,8 +298,10 @@ def test_the_optimum_stays_when_encodings_are_recovered():
     formula.extend(clause for clause in bin_packing("TOTALIZER", 12) if clause not in matrix(12, 5))
     for item, row in enumerate(matrix(12, 5)):
         formula.append(row, weight=2 + item % 2)
-    answer = satsym.run(formula)
-    assert (answer.cost, answer.statistics.group_order) == (4, factorial(6) ** 2 * factorial(5))
+    # The optimiser may answer before its own preprocessing has ended, so the group is not read off its answer.
+    pruned = satsym.break_symmetries(formula)
+    assert pruned.statistics.group_order == factorial(6) ** 2 * factorial(5)
+    assert satsym.run(pruned.to_pysat(), strategy="none").cost == satsym.run(formula).cost == 4
 
 
 def test_proofs_use_no_recovered_symmetry(tmp_path):
