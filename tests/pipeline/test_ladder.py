@@ -118,9 +118,15 @@ def test_symmetry_in_a_small_part_is_used_once_the_solver_is_stuck(monkeypatch, 
 @pytest.mark.parametrize("jobs", [None, 2])
 def test_a_wrong_generator_is_an_error_though_the_solver_is_quicker(monkeypatch, jobs):
     preprocess = runner.preprocess
+
+    def slowly(*given):
+        # The head start counts CPU time, and is looked at only now and then.
+        until = time.process_time() + 0.15
+        while time.process_time() < until:
+            sum(range(1000))
+        return preprocess(*given)
+
     monkeypatch.setattr("satsym.pipeline.ladder._HEAD_START", 0)
-    monkeypatch.setattr(
-        runner, "preprocess", lambda *given: (sum(range(10**6)), time.sleep(0.3), preprocess(*given))[2]
-    )
+    monkeypatch.setattr(runner, "preprocess", slowly)
     with pytest.raises(satsym.InputError, match="no symmetry"):
         satsym.run([[1, 2], [1, 3, 4]], symmetries=["(1 2)"], jobs=jobs)
