@@ -17,7 +17,7 @@ from cpmpy.transformations.normalize import toplevel_list
 from cpmpy.transformations.safening import safen_objective
 
 from satsym.cpmpy.breaking import Breaking
-from satsym.cpmpy.check import check
+from satsym.cpmpy.check import Checker
 from satsym.cpmpy.group import ModelGroup
 from satsym.cpmpy.names import reserve
 from satsym.cpmpy.ordering import Ordering
@@ -56,6 +56,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
     def __init__(self, cpm_model: Any, name: str, *, effort: float = 1.0, **options: Any) -> None:
         self._name, self._options, self._effort = name, options, positive_number(effort, "the effort")
         self._constraints: list[Any] = []
+        self._checker = Checker()
         self._objective: tuple[Any, bool] | None = None
         self._confined: list[Any] = []
         """The variables of replaced objectives with partial functions. A solver may still keep those defined."""
@@ -78,6 +79,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
         constraints = Snapshots().of(toplevel_list(cpm_expr))
         self._tell(get_variables(constraints), lambda solver: solver.add(constraints))
         self._constraints += constraints
+        self._checker.add(constraints)
         return self
 
     __add__ = add
@@ -150,7 +152,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
 
     def _check(self) -> None:
         try:
-            check(self._constraints, self.user_vars, self.name)
+            self._checker.check(self.user_vars, self.name)
         except SolverError:
             self.cpm_status.exitstatus, self.objective_value_ = ExitStatus.ERROR, None
             raise
@@ -192,6 +194,8 @@ class Behind(SolverInterface):  # type: ignore[misc]
         with self._assuming(assumptions) as assumed:
             count = solver.solveAll(self._checking({"display": display})["display"], *arguments, **assumed, **named)
         self._note(solver)
+        if count:
+            self._check()
         return int(count)
 
     def get_core(self) -> list[Any]:

@@ -6,13 +6,16 @@ CPMpy's arithmetic overflows and rounds, and lets an undefined function falsify 
 
 import copy
 import operator
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
+from itertools import accumulate, compress, repeat
 from typing import Any
 
 import numpy as np
 from cpmpy.exceptions import IncompleteFunctionError
 from cpmpy.expressions.core import BoolVal, Expression
-from cpmpy.expressions.utils import argval, is_any_list, is_star
+from cpmpy.expressions.utils import flatlist, is_any_list, is_star
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from cpmpy.transformations.get_variables import get_variables
 
@@ -27,27 +30,58 @@ class _UnknownError(Exception):
     """CPMpy cannot evaluate it either."""
 
 
-@deeply()
-def check(constraints: Iterable[Any], variables: Iterable[Any], solver: str) -> None:
-    """Of the values that the variables have now. If those violate a constraint, they are taken away."""
-    evaluation = _Evaluation(listed := list(variables))
-    for constraint in constraints:
-        try:
-            if evaluation.of(constraint):
-                continue
-        except _UnknownError:
-            continue
-        for x in listed:
-            x.clear()
-        text = str(constraint)
-        raise CheckError(f"the solution from {solver} violates {text[:_SHOWN]}{'...' * (len(text) > _SHOWN)}")
+class Checker:
+    def __init__(self) -> None:
+        self._constraints: list[Any] = []
+        self._passed, self._values = 0, dict[str, int]()
+        """So many of the constraints hold for these values. They are looked at again only if one of theirs changes."""
+        self._indexed, self._uses = 0, defaultdict[str, list[int]](list)
+
+    def add(self, constraints: Iterable[Any]) -> None:
+        self._constraints += constraints
+
+    @deeply()
+    def check(self, variables: Collection[Any], solver: str) -> None:
+        """Of the values that the variables have now. If those violate a constraint, they are taken away."""
+        # Two objects of one name are one variable, and a solver gives the value to only one of them.
+        values = {x.name: int(x.value()) for x in variables if x.value() is not None}
+        evaluation = _Evaluation(values)
+        for i in [*self._affected(values), *range(self._passed, len(self._constraints))]:
+            if evaluation.refutes(self._constraints[i]):
+                for x in variables:
+                    x.clear()
+                text = str(self._constraints[i])
+                raise CheckError(f"the solution from {solver} violates {text[:_SHOWN]}{'...' * (len(text) > _SHOWN)}")
+        self._passed, self._values = len(self._constraints), values
+
+    def _affected(self, values: dict[str, int]) -> set[int]:
+        for i in range(self._indexed, self._passed):
+            for x in get_variables(self._constraints[i]):
+                self._uses[x.name].append(i)
+        self._indexed = self._passed
+        return {i for name, value in values.items() if value != self._values.get(name) for i in self._uses[name]}
 
 
 class _Evaluation:
-    def __init__(self, variables: list[Any]) -> None:
-        # Two objects of one name are one variable, and a solver gives the value to only one of them.
-        self._variables = {x.name: int(x.value()) for x in variables if x.value() is not None}
+    def __init__(self, values: dict[str, int]) -> None:
+        self._variables = values
         self._known: dict[int, tuple[Any, Any]] = {}
+        self._of_the_user: list[Any] = []
+
+    def refutes(self, constraint: Any) -> bool:
+        try:
+            return not (self.of(constraint) or any(map(self._has_other_variables, self._of_the_user)))
+        except _UnknownError:
+            return False
+
+    def _has_other_variables(self, e: Any) -> bool:
+        """A class of the user's may keep some outside its arguments, and a solver gives those no value."""
+        try:
+            first, second = ({x.name for x in get_variables(e.decompose())} for _ in range(2))
+        except Exception:
+            return False
+        # Its helpers are new each time.
+        return not self._variables.keys() >= first & second
 
     def of(self, part: Any) -> Any:
         if isinstance(part, _NumVarImpl):
@@ -85,38 +119,45 @@ class _Evaluation:
         if kind == "IfThenElseNum":
             return self.of(e.args[1 if self.of(e.args[0]) else 2])
         if not kind:
-            if any(x.value() != self.of(x) for x in get_variables(e)):
+            # Its `value()` lets CPMpy evaluate the arguments.
+            if any(self.of(x) != _plain_value(x) for x in flatlist(e.args) if isinstance(x, Expression)):
                 raise _UnknownError
+            self._of_the_user.append(e)
             return _by_cpmpy(e)
         # The other arguments of these hold no expression, and may be large or no numbers.
         evaluated = 1 if kind.endswith("Table") or kind == "Regular" else len(e.args)
         arguments = (*map(self.of, e.args[:evaluated]), *e.args[evaluated:])
         if kind in _INSTEAD:
             return _INSTEAD[kind](*arguments)
-        (e := copy.copy(e))._args = _in_short_time(kind, arguments) if "Cumulative" in kind else arguments
+        (e := copy.copy(e))._args = arguments
         return _by_cpmpy(e)
 
 
-def _by_cpmpy(e: Any) -> Any:
+def _plain_value(e: Any) -> Any:
     try:
-        if (value := argval(e)) is not None and not isinstance(value, Expression):
-            return value
-    except IncompleteFunctionError:
-        raise
+        return exact(e.value())
     except Exception:  # Its `value()` is missing, or fails on these arguments.
-        pass
-    raise _UnknownError
+        return None
 
 
-def _in_short_time(kind: str, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
-    """CPMpy tries every moment of a schedule. So the times are replaced by their ranks, which keeps the answer."""
-    has_ends = len(arguments) == 5 + (kind == "CumulativeOptional")
-    starts, durations, *rest = arguments
-    reached = list(map(operator.add, starts, durations))
-    ends = rest.pop(0) if has_ends else reached
-    rank = {time: i for i, time in enumerate(sorted({*starts, *reached, *ends}))}
-    durations = [rank[end] - rank[start] for start, end in zip(starts, reached, strict=True)]
-    return [rank[time] for time in starts], durations, [rank[time] for time in ends], *rest
+def _by_cpmpy(e: Any) -> Any:
+    if (value := _plain_value(e)) is None:
+        raise _UnknownError
+    return value
+
+
+def _fits(*arguments: Any, is_optional: bool = False, may_supply: bool = False) -> bool:
+    """`Cumulative.value()` adds up all tasks at every moment, which can take far longer than to solve the model."""
+    starts, durations, *given, demands, capacity = arguments[:-1] if is_optional else arguments
+    ends = given[0] if given else list(map(operator.add, starts, durations))
+    changes = defaultdict[int, int](int)
+    for i in compress(range(len(starts)), arguments[-1] if is_optional else repeat(True)):
+        if not 0 <= durations[i] == ends[i] - starts[i] or not (may_supply or demands[i] >= 0):
+            return False
+        changes[starts[i]] += demands[i]
+        changes[ends[i]] -= demands[i]
+    peak = max(accumulate((changes[time] for time in sorted(changes)), initial=0))
+    return bool(peak <= capacity or not starts or max(ends) < min(starts))
 
 
 def _quotient(a: int, b: int) -> int:
@@ -147,6 +188,11 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 }
 _INSTEAD: dict[str, Callable[..., Any]] = {
     "Abs": abs,
+    "Among": lambda values, wanted: sum(value in wanted for value in flatlist(values)),
+    "Count": lambda values, wanted: flatlist(values).count(wanted),
+    "Cumulative": _fits,
+    "CumulativeOptional": partial(_fits, is_optional=True),
+    "DynamicCumulative": partial(_fits, may_supply=True),
     "Division": _quotient,
     "Element": _entry,
     "InDomain": lambda value, values: value in values,

@@ -23,7 +23,14 @@ def _values_of(terms: Terms, affines: Row) -> list[int] | None:
 
 
 def _constants(affines: Row) -> list[int]:
+    assert not any(affine.parts for affine in affines), "CPMpy takes only constants here"
     return sorted({affine.constant for affine in affines})
+
+
+def _is_among(terms: Terms, affine: Affine, others: Row) -> int:
+    if any(other.parts for other in others):
+        return terms.any([terms.equal(affine, other) for other in others])
+    return terms.among(affine, _constants(others))
 
 
 # Equal and different values
@@ -47,10 +54,10 @@ def _number_of_values(terms: Terms, affines: Row, *spared: Affine) -> Affine:
 
 
 def _all_different_except(terms: Terms, affines: Row, exceptions: Row) -> int:
-    spared = set(_constants(exceptions))
-    if (values := _values_of(terms, affines)) is None:
-        pairs = combinations([(a, terms.among(a, spared)) for a in affines], 2)
+    if (values := _values_of(terms, affines)) is None or any(each.parts for each in exceptions):
+        pairs = combinations([(a, _is_among(terms, a, exceptions)) for a in affines], 2)
         return terms.all([terms.any([terms.equal(a, b) ^ 1, p, q]) for (a, p), (b, q) in pairs])
+    spared = set(_constants(exceptions))
     return terms.all([terms.at_most(_count(terms, affines, v), 1) for v in values if v not in spared])
 
 
@@ -61,7 +68,7 @@ def _all_equal(terms: Terms, *affines: Affine) -> int:
 
 
 def _all_equal_except(terms: Terms, affines: Row, exceptions: Row) -> int:
-    pairs = combinations([(a, terms.among(a, _constants(exceptions))) for a in affines], 2)
+    pairs = combinations([(a, _is_among(terms, a, exceptions)) for a in affines], 2)
     return terms.all([terms.any([terms.equal(a, b), p, q]) for (a, p), (b, q) in pairs])
 
 
@@ -196,7 +203,7 @@ MEANINGS: dict[str, Callable[..., Affine | int]] = {
     "Decreasing": partial(_sorted, gap=0, step=-1),
     "DecreasingStrict": partial(_sorted, gap=1, step=-1),
     "IfThenElse": _if_then_else,
-    "InDomain": lambda terms, a, values: terms.among(a, _constants(values)),
+    "InDomain": _is_among,
     "Increasing": partial(_sorted, gap=0, step=1),
     "IncreasingStrict": partial(_sorted, gap=1, step=1),
     "Inverse": _inverse,
@@ -223,7 +230,7 @@ MEANINGS: dict[str, Callable[..., Affine | int]] = {
     "DynamicCumulative": partial(scheduling.cumulative, may_supply=True),
     "InverseOne": lambda terms, affines: _inverse(terms, affines, affines),
     "NoOverlap2d": scheduling.no_overlap_in_the_plane,
-    "NotInDomain": lambda terms, a, others: terms.all([terms.equal(a, b) ^ 1 for b in others]),
+    "NotInDomain": lambda terms, a, others: _is_among(terms, a, others) ^ 1,
     "SafeOnlyInverse": _inverse,
     "SubCircuit": _subcircuit,
     "SubCircuitWithStart": _subcircuit_with_start,

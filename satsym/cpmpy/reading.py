@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +27,10 @@ from satsym.cpmpy.terms import FALSE, TRUE, Affine, Domain, Terms
 from satsym.numeric import exact
 
 _FRAMES = 10_000
+_TAKE_ROWS_UNCHECKED = frozenset(
+    {"GlobalCardinalityCount", "Inverse", "LexLess", "LexLessEq", "NValue", "NValueExcept", "Precedence"}
+)
+"""CPMpy lets a list of rows pass for a list of numbers in these. Only their decomposition then says what they mean."""
 
 
 @contextmanager
@@ -41,7 +45,11 @@ def deeply() -> Iterator[None]:
 
 def kind_of(expression: Any) -> str:
     """The name of CPMpy's class whose meaning it has, or "". A subclass has none if it says anew what it means."""
-    return _kind_of_class(expression.__class__)
+    kind = _kind_of_class(expression.__class__)
+    if kind not in _TAKE_ROWS_UNCHECKED:
+        return kind
+    entries = expression.args if kind == "NValue" else chain.from_iterable(filter(is_any_list, expression.args))
+    return "" if any(map(is_any_list, entries)) else kind
 
 
 @cache
@@ -199,7 +207,10 @@ class Reader:
         if kind in _READERS:
             value = _READERS[kind](self, expression)
         else:
-            value = MEANINGS[kind](self.terms, *self.nested(expression.args))
+            arguments = expression.args
+            if kind in ("Among", "Count"):
+                arguments = flatlist(arguments[0]), arguments[1]
+            value = MEANINGS[kind](self.terms, *self.nested(arguments))
         return value if isinstance(value, Affine) else Affine.of_literal(value)
 
     def _decomposed(self, expression: Any) -> Affine:

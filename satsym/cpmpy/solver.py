@@ -25,10 +25,10 @@ from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
 from satsym.cpmpy.behind import Behind, class_members
 from satsym.cpmpy.behind_ortools import BehindOrTools
-from satsym.cpmpy.check import check
+from satsym.cpmpy.check import Checker
 from satsym.cpmpy.integers import inner, outer
 from satsym.cpmpy.labels import MOST_LABELS
-from satsym.cpmpy.names import reserve
+from satsym.cpmpy.names import reserve, reserve_model
 from satsym.cpmpy.snapshot import Snapshots
 from satsym.cpmpy.translation import Translation
 from satsym.dropin.solver import Solver
@@ -55,6 +55,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     """
 
     def __new__(cls, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> Any:
+        reserve_model(cpm_model)
         if name := _other_solver(subsolver):
             return (BehindOrTools if name == "ortools" else Behind)(cpm_model, name, **options)
         return super().__new__(cls)
@@ -67,7 +68,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         except NoSuchSolverError as error:
             raise NoSuchSolverError(f"{error}; or one of CPMpy's solvers, such as ortools") from None
         self._translation, self._snapshots = Translation(self.pysat_vpool), Snapshots()
-        self._constraints: list[Any] = []
+        self._checker = Checker()
         self.encoding = "auto"
         self.objective_value_: int | None = None
         self._sign = 1
@@ -93,7 +94,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
         self._meet(constraints)
         copies = self._snapshots.of([c for c in constraints if not isinstance(c, DirectConstraint)])
         self._translation.add(copies)
-        self._constraints += () if self._is_listing else copies
+        self._checker.add(() if self._is_listing else copies)
         for constraint in constraints:
             if isinstance(constraint, DirectConstraint):
                 constraint.callSolver(self, self.pysat_solver)
@@ -303,7 +304,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
             value = None if true is None else self._translation.value(x, lambda literal: bool(true[inner(literal)]))
             x._value = bool(value) if value is not None and x.is_bool() else value
         if true is not None:
-            check(self._constraints, self.user_vars, self.name)
+            self._checker.check(self.user_vars, self.name)
             self.print_display(display)
 
 

@@ -17,7 +17,7 @@ from modelled import values_of
 
 from satsym import SolverError
 from satsym.cpmpy import CPM_satsym, break_symmetries, find_symmetries
-from satsym.cpmpy.check import check
+from satsym.cpmpy.check import Checker
 from satsym.cpmpy.meanings import MEANINGS
 from satsym.cpmpy.reading import kind_of
 
@@ -32,9 +32,9 @@ def test_every_class_has_a_meaning_and_is_tested():
     assert all(kinds) and kinds >= set(MEANINGS)
 
 
-def passes_the_check(case):
+def passes(checker, case):
     try:
-        check([case.constraint], case.variables, "the test")
+        checker.check(case.variables, "the test")
     except SolverError:
         return False
     return True
@@ -44,8 +44,9 @@ def passes_the_check(case):
 def test_the_encoding_and_the_check_have_exactly_its_solutions(kind):
     for seed in seeds(12):
         case = Case(kind, seed, is_nested=seed % 2)
-        truth = {values: (holds, passes_the_check(case)) for values, holds in case.assignments()}
-        assert all(holds == passes for holds, passes in truth.values()), seed
+        (checker := Checker()).add([case.constraint])
+        truth = {values: (holds, passes(checker, case)) for values, holds in case.assignments()}
+        assert all(holds == passed for holds, passed in truth.values()), seed
         solver = CPM_satsym(case.model, "glucose4", strategy="none")
         flags = [
             [solver.ivarmap[x.name].eq(v) for v in range(x.lb, x.ub + 1)] if not x.is_bool() else [~x, x]
@@ -105,6 +106,10 @@ def test_answers_where_a_decomposition_is_wrong_or_fails(way):
         (cp.Regular(x, [("p", 1, "q")], "q", ["q"]), False),
         (cp.Circuit(b[:2]), True),
         (cp.Inverse(b[:2], b[2:]), True),
+        (g.AllEqualExceptN(x[:2], x[2]) & (x[2] == 2) & (x[0] > x[1]) & (x[1] > 0), True),
+        (cp.Count([x[:2], b[:2]], 1) == 3, True),
+        (cp.Among([x[:2], b[:2]], [1, 2]) == 4, True),
+        (cp.GlobalCardinalityCount([b[:2], b[2:]], [1], [1]), True),
     ):
         assert solve(cp.Model(constraint), way) == answer, constraint
 
@@ -201,6 +206,29 @@ def test_the_check_is_not_misled_by_cpmpys_arithmetic_nor_slow_on_a_long_horizon
         assert cp.Model(constraints).solve(solver="satsym")
 
 
+@pytest.mark.parametrize("name", ["satsym", "satsym:ortools"])
+def test_nor_does_it_refuse_a_class_of_the_users_that_cpmpy_cannot_evaluate(name):
+    class Above(Descending):
+        def decompose(self):
+            return [self.args[0] > self.args[1]], []
+
+    class AboveAnother(Descending):
+        def value(self):
+            return self.args[0].value() > other.value()
+
+        def decompose(self):
+            return [self.args[0] > other], []
+
+    (other := cp.intvar(0, 2))._value = 2
+    wide = cp.intvar(10**17 + 17, 10**17 + 18)
+    for constraints in (
+        [Above(1 + 2 * (x[0] // x[1] == 1), x[2]), x[1] == 0],
+        [Above(wide % 10, x[0] + 6)],
+        AboveAnother(x[0]),
+    ):
+        assert cp.Model(constraints).solve(solver=name)
+
+
 def permutation_matrix():
     cells = cp.boolvar(shape=(3, 3))
     return cp.Model([cp.sum(line) == 1 for line in (*cells, *cells.T)])
@@ -227,6 +255,15 @@ def test_helpers_do_not_take_the_names_of_variables_from_another_process(way, st
     model = permutation_matrix().add([cp.intvar(0, 9) == 5, Some("some", ())])
     start_counting()
     assert solve(model, way) if way == "satsym" else solve(cp.Model(model.constraints[:-1]), way)
+
+
+@each_way
+def test_nor_those_of_an_objective_that_comes_after_them(way, start_counting):
+    start_counting()
+    y, z = cp.intvar(0, 3, shape=2), cp.intvar(0, 9)
+    start_counting()
+    model = cp.Model(y[0] * y[1] + y[0] <= 2, maximize=z + y[0])
+    assert solve(model, way) and model.objective_value() == 11
 
 
 def test_nor_do_those_for_a_pruned_model_that_has_travelled(start_counting):

@@ -88,9 +88,9 @@ class Arguments:
 MAKERS = {
     g.AllDifferent: lambda a: [a.row()],
     g.AllDifferentExcept0: lambda a: [a.row()],
-    g.AllDifferentExceptN: lambda a: [a.row(), a.random.choice([a.constants(), a.constant()])],
+    g.AllDifferentExceptN: lambda a: [a.row(), a.random.choice([a.constants(), a.constant(), a.row(2), a.xs[0]])],
     g.AllEqual: lambda a: [a.row(a.size + 1)],
-    g.AllEqualExceptN: lambda a: [a.row(), a.constants()],
+    g.AllEqualExceptN: lambda a: [a.row(), a.random.choice([a.constants(), a.row(2), a.xs[0]])],
     g.Circuit: lambda a: [a.row(max(a.size, 2))],
     g.Cumulative: lambda a: [*a.tasks(), a.amounts(), a.random.choice([2, a.number()])],
     g.CumulativeOptional: lambda a: [*a.tasks(), a.amounts(), a.random.choice([2, a.number()]), a.truths()],
