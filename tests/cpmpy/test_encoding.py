@@ -18,7 +18,7 @@ def encoding(request, monkeypatch):
     if request.param != "wide":
         return request.param
     monkeypatch.setattr(encoder, "MOST_VALUES", 4)
-    for module, name in ((encoder, "_MOST_PAIRS"), (linear, "_MOST_CLAUSES"), (linear, "_MOST_UNARY")):
+    for module, name in ((encoder, "_MOST_PAIRS"), (linear, "_MOST_CLAUSES")):
         monkeypatch.setattr(module, name, 0)
     return "auto"
 

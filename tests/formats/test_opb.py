@@ -33,8 +33,8 @@ def test_opb_means_what_it_says_in_any_spelling(batch, monkeypatch):
     monkeypatch.setattr(opb, "_BATCH", batch)
     for seed in seeds(150):
         random = Random(seed)
-        expected, lines = set(assignments(5)), ["* #variable= 5 #constraint= 2\n"]
-        for _ in range(2):
+        expected, lines = set(assignments(5)), ["* #variable= 5 #constraint= 3\n"]
+        for _ in range(3):
             scale, relation = random.choice((1, 1, 10**8, 10**12, 10**30)), random.choice(list(RELATIONS))
             terms, bound = random_terms(random, 5, scale), random.randint(-3, 3) * scale
             form = random.choice(("{:+} {} ", "{} {} ", "{:+} {}\n", "{:+}*{} ", "{:+}{}", "\t{:+}  {}\n* a; b\n"))

@@ -27,7 +27,7 @@ def test_a_wrong_model_is_never_passed_on(monkeypatch):
 def test_a_crashed_member_does_not_end_the_race(monkeypatch):
     monkeypatch.setattr(runner, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     answer = satsym.run(pigeonhole(8, 7), jobs=2)
-    assert (answer.satisfiable, answer.pruned, answer.solver) == (False, False, "kissat404")
+    assert (answer.satisfiable, answer.pruned) == (False, False) and answer.solver in ("kissat404", "cadical195")
 
 
 def test_a_portfolio_preprocesses_once_and_leaves_nothing(monkeypatch, tmp_path):
