@@ -18,7 +18,7 @@ from satsym.formula.problem import Problem
 from satsym.numeric import seconds_of, whole_number
 from satsym.options import Options
 from satsym.orbits.enumerate import Enumeration
-from satsym.pipeline.counting import as_handed_on, preprocess_for_output
+from satsym.pipeline.output import as_handed_on, preprocess_for_output
 from satsym.solve.answer import Answer
 from satsym.solve.supervise import solve
 from satsym.solve.task import Task

@@ -30,6 +30,11 @@ class Statistics:
     trusted: bool = False
     """Whether the pruning rests on generators that were taken on trust."""
 
+    @property
+    def _is_preprocessed(self) -> bool:
+        """It is derived and not stored, so that it holds of the pickles of every release."""
+        return "simplify" in self.seconds
+
 
 def order_in_words(order: int, complete: bool) -> str:
     """Orders overflow a float, and even the digits that Python will print.

@@ -23,8 +23,8 @@ from satsym.groups.abelian import two_subgroups
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.structure import Structure
 from satsym.linear.space import VectorSpace
-from satsym.processes.race import race
-from satsym.prune.view import as_pruning_sees_it
+from satsym.pipeline.reduction import reduced
+from satsym.processes.crew import supervised
 from satsym.recover.abstract import in_one_form, recover
 from satsym.recover.effort import Effort
 
@@ -121,7 +121,7 @@ def describe_apart(
             so_far[:] = [news]
         tick()
 
-    listen(race([lambda send: describe(read(), effort, send)], seconds, listen))
+    listen(supervised(lambda send: describe(read(), effort, send), seconds, listen))
 
 
 def describe(problem: Problem, effort: float, report: Callable[[Symmetries], None] | None = None) -> Symmetries:
@@ -147,7 +147,7 @@ def describe(problem: Problem, effort: float, report: Callable[[Symmetries], Non
         return found
 
     stated = formula if (formula.bounds == 1).all() else in_one_form(formula)
-    view = as_pruning_sees_it(dense, effort)
+    view = reduced(dense, effort)
     passed_on(replace(UNKNOWN, names=problem.names or None))
     group = passed_on(replace(group_of(stated), names=problem.names or None))
     abstraction = recover(formula, frozen, Effort.patient(formula, effort), len(names))

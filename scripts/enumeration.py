@@ -27,7 +27,7 @@ from satsym.formats.write import write_problem
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.orbits.plan import Plan, plan_for
-from satsym.orbits.search import Search
+from satsym.orbits.search import OrderlySearch
 from satsym.orbits.unique import Unique
 
 Clauses = list[list[int]]
@@ -142,7 +142,7 @@ def compare(only: str, seconds: float, folder: Path) -> bool:
 
 def searched(plan: Plan) -> tuple[float, list[int]]:
     start, unique = time.process_time(), Unique(plan)
-    sizes = sorted(size for batch in Search(plan).within(plan.order[:0]) for size in unique.of(batch).sizes)
+    sizes = sorted(size for batch in OrderlySearch(plan).within(plan.order[:0]) for size in unique.of(batch).sizes)
     return time.process_time() - start, sizes
 
 

@@ -10,7 +10,7 @@ from cpmpy.transformations.normalize import toplevel_list
 from peers import table
 
 import satsym.cpmpy  # noqa: F401
-from satsym.processes.race import race
+from satsym.processes.crew import supervised
 
 
 class Outcome(NamedTuple):
@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
 def solved(build: Callable[[], Any], solver: str, limit: float) -> Outcome | None:
     """None unless the solver ends within the limit. The model is built in the worker, and each solution is checked."""
     try:
-        outcome: Outcome | None = race([partial(_solve, build, solver, limit)], 1.5 * limit + 5)
+        outcome: Outcome | None = supervised(partial(_solve, build, solver, limit), 1.5 * limit + 5)
     except ImportError as error:
         raise SystemExit(f"missing: {error}") from None
     return outcome if outcome and outcome.seconds <= limit else None

@@ -14,9 +14,7 @@ import pytest
 from commands import SATSYM
 from planted import dimacs, pigeonhole
 
-from satsym.backends import one_call
 from satsym.cli import main
-from satsym.solve.task import Task
 
 
 def pytest_addoption(parser):
@@ -118,13 +116,3 @@ def hard(tmp_path):
 def no_plots(monkeypatch):
     """Drawing them takes longer than the rest of a small benchmark."""
     monkeypatch.setattr("satsym.experiments.report.write_report", lambda *_: None)
-
-
-@pytest.fixture
-def unforked(monkeypatch):
-    """`satsym.run` works in this process, for tests that call it often. Each fork would cost more than the work."""
-    monkeypatch.setattr(Task, "climbs", False)
-    for module in ("supervise", "run"):
-        monkeypatch.setattr(f"satsym.solve.{module}.race", lambda jobs, _=None, listen=None, __=None: jobs[0](listen))
-    yield
-    one_call.kept.clear()

@@ -53,7 +53,7 @@ def literals(random, count):
 
 
 @kinds(INTEGERS + FRACTIONAL)
-def test_weights_of_soft_clauses(kind, unforked):
+def test_weights_of_soft_clauses(kind):
     for seed in seeds(1, (INTEGERS + FRACTIONAL).index(kind)):
         many = list(ITERABLES.values())[seed % len(ITERABLES)]
         random, formula = Random(seed), WCNF()
@@ -71,7 +71,7 @@ def test_weights_of_soft_clauses(kind, unforked):
         assert again.wght == given and again.topw > float(max(given))
 
 
-def test_weights_of_mixed_types_and_sizes(unforked):
+def test_weights_of_mixed_types_and_sizes():
     formula = WCNF()
     formula.extend([[-1, -3], [-2, -3]])
     formula.soft = [[1], [2], [3]]

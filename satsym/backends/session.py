@@ -7,8 +7,8 @@ from typing import Any
 
 from satsym.backends.solvers import NEEDS_BOTH_BUDGETS, ONE_SHOT
 from satsym.formula.formula import Formula
+from satsym.processes.crew import supervised
 from satsym.processes.interrupts import raise_if_interrupt
-from satsym.processes.race import race
 
 Budgets = dict[str, int]
 """By the name of the PySAT method that sets them."""
@@ -130,7 +130,7 @@ class Session:
 
         self.inner(assumptions)
         self._assumed = assumptions
-        outcome: tuple[bool | None, list[int] | None] = race([work], seconds) or (None, None)
+        outcome: tuple[bool | None, list[int] | None] = supervised(work, seconds) or (None, None)
         self._model_from_apart = outcome[1]
         return outcome[0]
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from importlib import import_module
-from itertools import cycle, islice
-from typing import NamedTuple
 
 from satsym.errors import SolverError
 
@@ -12,10 +10,6 @@ DEFAULT = "kissat404"
 DEFAULT_WITH_PROOF = "cadical195"
 ONE_SHOT = frozenset({"kissat404", "lingeling"})
 """Kissat ignores assumptions and aborts when it is used twice; Lingeling aborts on a variable that it eliminated."""
-
-_PORTFOLIO = (DEFAULT, "cadical195", "glucose42", "maplechrono", "cadical300", "mergesat3")
-_FOR_CORES = ("glucose3", "cadical195", "glucose42", "minisat22")
-_FOR_DESCENT = ("glucose42", "cadical300")
 
 PROOF_LOGGERS = {
     # name: (prefix of its functions in pysolvers, attribute that holds its handle)
@@ -37,42 +31,6 @@ NEEDS_BOTH_BUDGETS = frozenset({"cryptominisat5"})
 
 _PLAIN_NAMES = {"cadical": "cadical195", "glucose": "glucose42", "minisat": "minisat22"}
 """PySAT knows these solvers only with a version."""
-
-
-def portfolio(named: list[str], *, proof: bool) -> list[str]:
-    """Solvers in order of preference: the named ones alone, if there are any."""
-    return named or list([DEFAULT_WITH_PROOF] if proof else _PORTFOLIO)
-
-
-class Team(NamedTuple):
-    """The solvers of an optimiser."""
-
-    cores: int
-    """How many searches run at once."""
-    for_cores: list[str]
-    for_descent: list[str]
-    questions: int
-    """How many bounds are asked about at once."""
-    for_questions: list[str]
-    cp_sat: int
-    """How many workers CP-SAT gets, if it takes part."""
-
-
-def team(named: list[str], jobs: int | None) -> Team:
-    """Each further job brings a further search: a question, cores or a descent, in turn.
-
-    Questions can go to any solver. The other searches take their usual ones if none of the named is fit for them.
-    """
-    cores = jobs or len(named) or 1
-    if named == [CP_SAT]:
-        return Team(1, [], [], 0, [], cores)
-    if CP_SAT in named:
-        return team([name for name in named if name != CP_SAT], cores - 1)._replace(cores=cores, cp_sat=1)
-    fit = [name for name in named if name not in ONE_SHOT | NEEDS_BOTH_BUDGETS]
-    for_cores = fit or list(_FOR_CORES[: 1 + cores // 3])
-    for_descent = list(islice(cycle(fit or _FOR_DESCENT), 1 + (cores - 1) // 3))
-    questions = cores + 2 - min(len(for_cores), 1 + cores // 3) - len(for_descent)
-    return Team(cores, for_cores, for_descent, questions, portfolio(named, proof=False), 0)
 
 
 def check_incremental(named: list[str]) -> None:

@@ -30,7 +30,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from satsym.cli import comments
     from satsym.formats.files import atomic_output
     from satsym.formats.write import format_of_name, write_as
-    from satsym.pipeline.counting import as_handed_on, preprocess_for_output
+    from satsym.pipeline.output import as_handed_on, preprocess_for_output
     from satsym.statistics import Stopwatch
 
     options, progress = options_of(arguments), Progress(arguments.quiet)

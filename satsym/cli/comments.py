@@ -32,7 +32,7 @@ def preprocessing(statistics: Statistics, *, is_repeated: bool = False) -> Itera
     if is_repeated:
         yield "c the formula is hard, and a second look has found more:"
     yield from stages(statistics, ["read"] * is_repeated)
-    if "simplify" in statistics.seconds:
+    if statistics._is_preprocessed:
         yield f"c group order {order_in_words(statistics.group_order, statistics.group_complete)}"
     yield from cut_off(statistics)
     if "empty" in statistics.clauses:

@@ -48,7 +48,7 @@ def register(commands: Commands) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from satsym.processes.race import race
+    from satsym.processes.crew import supervised
     from satsym.processes.worker import Send
     from satsym.statistics import order_in_words
 
@@ -78,7 +78,7 @@ def execute(arguments: argparse.Namespace) -> int:
         progress.draw()
 
     try:
-        finished = race([search], arguments.time_limit, listen)
+        finished = supervised(search, arguments.time_limit, listen)
     finally:
         progress.clear()
     if arguments.count and finished:

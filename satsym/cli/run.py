@@ -123,10 +123,12 @@ def _unfinished(reason: str, so_far: _SoFar, arguments: argparse.Namespace) -> i
 def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
     """Solve, and print a comment on each stage."""
     from satsym.cli import comments
+    from satsym.portfolio import events
     from satsym.solve.answer import Answer
-    from satsym.solve.optimum import Bound
+    from satsym.solve.run import BestPossible, News
     from satsym.solve.supervise import solve
     from satsym.solve.task import Task
+    from satsym.statistics import Statistics
 
     options, progress = options_of(arguments), Progress(arguments.quiet)
     jobs, conquer = arguments.jobs, None
@@ -139,20 +141,21 @@ def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
     task = Task(lambda: read_input(arguments), options, arguments.solver, jobs, conquer)
     printed: set[str] = set()
 
-    def listen(news: Any) -> None:
-        if isinstance(news, str):
-            progress.stage(news)
-        elif isinstance(news, Answer):
-            progress.clear()
-            so_far.improve(news)
-            progress.stage(str(so_far))
-        elif isinstance(news, Bound):
-            so_far.bound = news.value
-            progress.stage(str(so_far))
-        elif news is not None:
-            progress.clear()
-            _comment(comments.preprocessing(news, is_repeated=bool(printed)), arguments)
-            printed.update(news.seconds)
+    def listen(news: News | None) -> None:
+        match news:
+            case events.Progress(stage):
+                progress.stage(stage)
+            case Answer():
+                progress.clear()
+                so_far.improve(news)
+                progress.stage(str(so_far))
+            case BestPossible(value):
+                so_far.bound = value
+                progress.stage(str(so_far))
+            case Statistics():
+                progress.clear()
+                _comment(comments.preprocessing(news, is_repeated=bool(printed)), arguments)
+                printed.update(news.seconds)
         progress.draw()
 
     _comment(comments.opening(options), arguments)

@@ -35,7 +35,7 @@ class ModelSymmetries:
 class Describing:
     def __init__(self, group: ModelGroup) -> None:
         self._group, self._images = group, Images(group)
-        self._values = {point: value for value, point in group.picture.values.items()}
+        self._values = {point: value for value, point in group.graph.values.items()}
 
     def symmetries(self) -> ModelSymmetries:
         generators = [pairs for g in self._group.generators if (pairs := self._pairs(g))]

@@ -1,10 +1,9 @@
-"""A model's symmetries: reading it, drawing it, and detecting the automorphisms of the picture."""
+"""A model's symmetries: reading it, drawing it, and detecting the automorphisms of the graph."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
-from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +16,9 @@ from cpmpy.transformations.normalize import toplevel_list
 from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.cpmpy.cautious import CautiousReader
+from satsym.cpmpy.graph import ModelGraph, Verifier
 from satsym.cpmpy.labels import classes_of_labels, joined_by_counts
 from satsym.cpmpy.names import reserve
-from satsym.cpmpy.picture import Picture, Verifier
 from satsym.cpmpy.reading import is_variable
 from satsym.cpmpy.terms import Affine, Domain
 from satsym.detect.group import as_part, detect
@@ -45,7 +44,7 @@ class Labels(NamedTuple):
 
 
 class ModelGroup:
-    """Its points are the picture's literals. Those of the user's variables come first, by their names."""
+    """Its points are the graph's literals. Those of the user's variables come first, by their names."""
 
     def __init__(
         self, constraints: Any, objective: Any, is_minimised: bool, frozen: Sequence[Any], effort: float
@@ -64,20 +63,20 @@ class ModelGroup:
         pairs = [(x, affine) for x, affine in pairs if affine.parts[0][0] in leaves]
         self.terms_of_variables = own = [affine.parts[0][0] for _, affine in pairs]
         self._leaves = own + sorted(leaves.difference(own))
-        self.picture = self._drawn(self._used, self.cost)
+        self.graph = self._drawn(self._used, self.cost)
         self.variables = {
-            self.picture.literal_of[term]: Variable(x, terms.values(affine), self.picture.class_of.get(term))
+            self.graph.literal_of[term]: Variable(x, terms.values(affine), self.graph.class_of.get(term))
             for term, (x, affine) in zip(own, pairs, strict=True)
         }
         """By their positive literals."""
-        formula = self.picture.formula()
+        formula = self.graph.formula()
         self._size = len(formula.literals)
         is_frozen = np.zeros(formula.points // 2, np.bool_)
-        is_frozen[[self.picture.literal_of[term] >> 1 for term in reader.frozen & leaves]] = True
+        is_frozen[[self.graph.literal_of[term] >> 1 for term in reader.frozen & leaves]] = True
         self._found = detect(formula, is_frozen.repeat(2), self.budget())
-        parts = self._found.below(self.picture.leaves)
+        parts = self._found.below(self.graph.leaves)
         self.generators = [g.renamed(part.literals) for part in parts for g in part.generators]
-        """On all variables and values. Detection has checked that each maps the picture onto itself."""
+        """On all variables and values. Detection has checked that each maps the graph onto itself."""
 
     def budget(self) -> Budget:
         return budget_for(self._size, self.effort)
@@ -88,23 +87,23 @@ class ModelGroup:
         weights, _ = as_integers(objective.coeffs, "a coefficient")
         return Affine.sum(zip(weights, self.reader.numbers(objective.vars), strict=True))
 
-    def _drawn(self, used: list[int], cost: Affine) -> Picture:
+    def _drawn(self, used: list[int], cost: Affine) -> ModelGraph:
         reader, numbers = self.reader, [term for term, _ in cost.parts]
         labels = classes_of_labels(reader.terms, used, [*numbers, *reader.frozen])
-        picture = Picture(reader.terms, self._leaves, joined_by_counts(reader.terms, used, cost, labels))
-        picture.draw(used, dict.fromkeys(self.terms_of_variables, "own"))
+        graph = ModelGraph(reader.terms, self._leaves, joined_by_counts(reader.terms, used, cost, labels))
+        graph.draw(used, dict.fromkeys(self.terms_of_variables, "own"))
         for literal in reader.required:
-            picture.require(literal)
-        picture.keep(cost)
-        return picture
+            graph.require(literal)
+        graph.keep(cost)
+        return graph
 
     @cached_property
     def orbits(self) -> Ints:
-        return sparse_orbits(self.generators, self.picture.leaves)
+        return sparse_orbits(self.generators, self.graph.leaves)
 
     @cached_property
     def interchangeable(self) -> list[Labels]:
-        return _interchangeable(self.picture, self.orbits, self.budget())
+        return _interchangeable(self.graph, self.orbits, self.budget())
 
     def below_the_largest(self) -> list[tuple[list[int], list[int]]]:
         """Variables and values that would be interchangeable, but that the cost is the largest of those variables.
@@ -116,15 +115,15 @@ class ModelGroup:
         shapes = {(a.parts[0][1], a.constant) if len(a.parts) == 1 else (0, 0) for a in arguments}
         if len(arguments) < 2 or len(shapes) > 1 or min(shapes)[0] <= 0:
             return []
-        picture = self._drawn(terms.reachable([*required, *self._leaves], set()), Affine(()))
+        graph = self._drawn(terms.reachable([*required, *self._leaves], set()), Affine(()))
         counted, own = {a.parts[0][0] for a in arguments}, set(self.terms_of_variables)
         if not counted <= own:
             return []
         found = []
-        for number, values in _interchangeable(picture, np.zeros(picture.leaves, np.int32), self.budget()):
-            members = [term for term in self._leaves if picture.class_of.get(term) == number]
+        for number, values in _interchangeable(graph, np.zeros(graph.leaves, np.int32), self.budget()):
+            members = [term for term in self._leaves if graph.class_of.get(term) == number]
             if counted.issuperset(members):
-                found.append(([picture.literal_of[term] for term in members], values))
+                found.append(([graph.literal_of[term] for term in members], values))
         return found
 
     @cached_property
@@ -136,8 +135,8 @@ class ModelGroup:
         """For each point, whether it is one of these variables or a value of their classes."""
         chosen = list(literals)
         labels = {self.variables[x].labels for x in chosen}
-        flags = np.zeros(self.picture.leaves // 2, np.bool_)
-        flags[ints([*chosen, *(x for (k, _), x in self.picture.values.items() if k in labels)]) >> 1] = True
+        flags = np.zeros(self.graph.leaves // 2, np.bool_)
+        flags[ints([*chosen, *(x for (k, _), x in self.graph.values.items() if k in labels)]) >> 1] = True
         return flags.repeat(2)
 
     def order(self) -> tuple[int, bool]:
@@ -147,8 +146,8 @@ class ModelGroup:
             return self._found.order, True
         if not cut:
             return 1, self._found.complete
-        order = order_of(as_part(identity(self.picture.leaves), cut).dense(), Random(0), budget := self.budget())
-        return order, self._found.complete and bool(budget)
+        order, is_whole = order_of(as_part(identity(self.graph.leaves), cut).dense(), self.budget())
+        return order, self._found.complete and is_whole
 
     def decisions(self) -> list[int]:
         """The user's variables, without those that more central ones determine. Those would add
@@ -185,14 +184,14 @@ def restricted(g: Permutation, flags: Flags) -> Permutation:
     return Permutation(g.support[flags[g.support]], g.images[flags[g.support]])
 
 
-def _interchangeable(picture: Picture, orbits: Ints, budget: Budget) -> list[Labels]:
+def _interchangeable(graph: ModelGraph, orbits: Ints, budget: Budget) -> list[Labels]:
     """Swaps are tried only within each class and orbit."""
-    sets, verifier = dict[tuple[int, int], list[list[int]]](), cache(lambda: Verifier(picture))
-    for (number, value), x in picture.values.items():
+    sets, verifier = dict[tuple[int, int], list[list[int]]](), cache(lambda: Verifier(graph))
+    for (number, value), x in graph.values.items():
         candidates = sets.setdefault((number, orbits[x]), [])
         # Trying every set would take quadratic time where no swap works. `Ordering` finds what this misses.
         for values in candidates[:-3:-1]:
-            y = picture.values[number, values[-1]]
+            y = graph.values[number, values[-1]]
             if budget and verifier().accepts(ints([y, y + 1, x, x + 1]), ints([x, x + 1, y, y + 1])):
                 values.append(value)
                 break

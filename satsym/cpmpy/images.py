@@ -13,7 +13,7 @@ from satsym.cpmpy.group import ModelGroup
 
 class Images:
     def __init__(self, group: ModelGroup) -> None:
-        self._variables, self._points = group.variables, group.picture.values
+        self._variables, self._points = group.variables, group.graph.values
         self._values = {point: value for (_, value), point in self._points.items()}
         self._having = defaultdict[int, list[int]](list)
         """For the point of each value, the variables that can take it."""

@@ -100,21 +100,21 @@ class Listed(Integer):
             out.add(*self._equals.values())
             out.at_least([(-x, 1) for x in self._equals.values()], len(values) - 1)
         else:
-            self._ladder = [ALWAYS, literal, -ALWAYS] if literal else self._new_ladder([out.new() for _ in values[1:]])
+            self._order = [ALWAYS, literal, -ALWAYS] if literal else self._new_order([out.new() for _ in values[1:]])
 
-    def _new_ladder(self, rungs: list[int]) -> list[int]:
-        for low, high in pairwise(rungs):
+    def _new_order(self, steps: list[int]) -> list[int]:
+        for low, high in pairwise(steps):
             self._out.add(low, -high)
-        return [ALWAYS, *rungs, -ALWAYS]
+        return [ALWAYS, *steps, -ALWAYS]
 
     @cached_property
-    def _ladder(self) -> list[int]:
+    def _order(self) -> list[int]:
         """For each index whether the value has at least that."""
         last = len(self.values) - 1
-        ladder = self._new_ladder([-self._equals[0], *(self._out.new() for _ in range(2, last)), self._equals[last]])
+        order = self._new_order([-self._equals[0], *(self._out.new() for _ in range(2, last)), self._equals[last]])
         for i in range(1, last):
-            self._tie(self._equals[i], ladder[i], ladder[i + 1])
-        return ladder
+            self._tie(self._equals[i], order[i], order[i + 1])
+        return order
 
     def _tie(self, equals: int, here: int, above: int) -> None:
         self._out.add(-equals, here)
@@ -123,13 +123,13 @@ class Listed(Integer):
 
     def at_least(self, value: int) -> int:
         i = bisect_left(self.values, value)
-        return self._ladder[i] if 0 < i < len(self.values) else -ALWAYS if i else ALWAYS
+        return self._order[i] if 0 < i < len(self.values) else -ALWAYS if i else ALWAYS
 
     def equals(self, value: int) -> int:
         if (i := bisect_left(self.values, value)) == len(self.values) or self.values[i] != value:
             return -ALWAYS
         if i not in self._equals:
-            here, above = self._ladder[i : i + 2]
+            here, above = self._order[i : i + 2]
             self._equals[i] = -above if here == ALWAYS else here if above == -ALWAYS else self._out.new()
             if 0 < i < len(self.values) - 1:
                 self._tie(self._equals[i], here, above)
@@ -140,7 +140,7 @@ class Listed(Integer):
     def weighed(self, *, in_binary: bool) -> Weighed:
         if in_binary and len(self.values) > 2 * (self.values[-1] - self.values[0]).bit_length():
             return self._bits, self.values[0]
-        return [(self._ladder[i], b - a) for i, (a, b) in enumerate(pairwise(self.values), 1)], self.values[0]
+        return [(self._order[i], b - a) for i, (a, b) in enumerate(pairwise(self.values), 1)], self.values[0]
 
     @cached_property
     def _bits(self) -> list[tuple[int, int]]:
@@ -151,19 +151,19 @@ class Listed(Integer):
             first = 0
             for is_set, run in groupby((value - low) & weight for value in self.values):
                 end = first + len(list(run))
-                self._out.add(-self._ladder[first], self._ladder[end], bit if is_set else -bit)
+                self._out.add(-self._order[first], self._order[end], bit if is_set else -bit)
                 first = end
         return bits
 
     def value(self, is_true: Callable[[int], bool]) -> int:
         if self.is_direct:
             return next(self.values[i] for i, x in self._equals.items() if is_true(x))
-        return self.values[sum(map(is_true, self._ladder[1:-1]))]
+        return self.values[sum(map(is_true, self._order[1:-1]))]
 
     def literals_of(self, value: int) -> list[int]:
         if self.is_direct:
             return [x if self.values[i] == value else -x for i, x in self._equals.items()]
-        return [x if v <= value else -x for v, x in zip(self.values[1:], self._ladder[1:], strict=False)]
+        return [x if v <= value else -x for v, x in zip(self.values[1:], self._order[1:], strict=False)]
 
 
 class Wide(Integer):

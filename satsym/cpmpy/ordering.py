@@ -37,7 +37,7 @@ class Ordering:
 
     def _arranged(self, generators: list[Permutation]) -> list[ArrangedPart]:
         group, budget = self._group, self._group.budget()
-        parts = as_parts(list(map(self._keeping_values_in_order, generators)), [], group.picture.leaves)
+        parts = as_parts(list(map(self._keeping_values_in_order, generators)), [], group.graph.leaves)
         return [
             ArrangedPart(part.literals, _by_name(Structure.of(part.dense(), budget.share(0.5)), budget))
             for part in sorted(parts, key=lambda part: part.literals[0])
@@ -46,7 +46,7 @@ class Ordering:
 
     def _swapped_values(self) -> list[Labels]:
         """Those of the symmetric groups that move nothing else."""
-        values, found = {point: value for value, point in self._group.picture.values.items()}, []
+        values, found = {point: value for value, point in self._group.graph.values.items()}, []
         for literals, structure in self.parts:
             for symmetric in structure.symmetric:
                 points = literals[moving(symmetric.swaps).any(axis=0)][::2].tolist()
@@ -56,7 +56,7 @@ class Ordering:
 
     def _keeping_values_in_order(self, g: Permutation) -> Permutation:
         """Times swaps of interchangeable values, so that it does as little to them as it can."""
-        image, values = dict(zip(g.support.tolist(), g.images.tolist(), strict=True)), self._group.picture.values
+        image, values = dict(zip(g.support.tolist(), g.images.tolist(), strict=True)), self._group.graph.values
         for number, members in self.interchangeable:
             points = [values[number, value] for value in members]
             for x, y in zip(points, sorted(image.get(x, x) for x in points), strict=True):
@@ -67,7 +67,7 @@ class Ordering:
     def _boolean_constraints(self) -> Formula:
         """Those on Boolean variables alone. They tell which value to put first, and which prefixes cannot occur."""
         group, sums = self._group, list[Sum]()
-        terms, literal_of, variables = group.reader.terms, group.picture.literal_of, group.picture.leaves // 2 - 1
+        terms, literal_of, variables = group.reader.terms, group.graph.literal_of, group.graph.leaves // 2 - 1
 
         def add(pairs: list[tuple[int, int]], bound: int) -> None:
             if all(terms.terms[term].operator == "bool" for term, _ in pairs):
@@ -100,7 +100,7 @@ class Ordering:
                     continue
             for term in members:
                 if group.reader.terms.terms[term].operator == "int":
-                    sets[group.picture.literal_of[term]].add(literal)
+                    sets[group.graph.literal_of[term]].add(literal)
         return sets
 
     def differ(self, x: int, y: int) -> bool:
@@ -126,7 +126,7 @@ class Ordering:
                     orbits[group.orbits[x] >> 1].append(x if is_boolean else x & ~1)
         listed = {x & ~1 for members in orbits.values() for x in members}
         moved = {x for part in self.parts for x in part.literals.tolist()}
-        swapped = {number for (number, _), x in group.picture.values.items() if x in moved}
+        swapped = {number for (number, _), x in group.graph.values.items() if x in moved}
         first = {x for members in labels for x in members} | {
             x for x in self.decisions if group.variables[x].labels in swapped
         }

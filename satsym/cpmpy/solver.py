@@ -23,20 +23,20 @@ from pysat.solvers import NoSuchSolverError
 import satsym
 from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
-from satsym.cpmpy.behind import Behind, class_members
-from satsym.cpmpy.behind_ortools import BehindOrTools
 from satsym.cpmpy.check import Checker
 from satsym.cpmpy.integers import inner, outer
 from satsym.cpmpy.labels import MOST_LABELS
 from satsym.cpmpy.names import reserve, reserve_model
+from satsym.cpmpy.ortools_wrapper import OrToolsWrapper
 from satsym.cpmpy.snapshot import Snapshots
 from satsym.cpmpy.translation import Translation
+from satsym.cpmpy.wrapper import Wrapper, class_members
 from satsym.dropin.solver import Solver
 from satsym.formats.load import load_clauses
 from satsym.formula.formula import Formula, from_dimacs
 from satsym.formula.problem import Problem, Soft
 from satsym.numeric import seconds_of
-from satsym.optimise.objective import Objective
+from satsym.portfolio.objective import Objective
 from satsym.processes.forking import import_for_jobs
 from satsym.solve.answer import Answer
 from satsym.solve.supervise import solve
@@ -57,7 +57,7 @@ class CPM_satsym(CPM_pysat):  # type: ignore[misc]
     def __new__(cls, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> Any:
         reserve_model(cpm_model)
         if name := _other_solver(subsolver):
-            return (BehindOrTools if name == "ortools" else Behind)(cpm_model, name, **options)
+            return (OrToolsWrapper if name == "ortools" else Wrapper)(cpm_model, name, **options)
         return super().__new__(cls)
 
     def __init__(self, cpm_model: Any = None, subsolver: str | None = None, **options: Any) -> None:

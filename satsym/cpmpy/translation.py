@@ -8,7 +8,7 @@ from satsym.cpmpy.encoder import Encoder
 from satsym.cpmpy.integers import ALWAYS, Clauses, inner
 from satsym.cpmpy.reading import Reader, cells_of, deeply
 from satsym.cpmpy.terms import MOST_VALUES, TRUE, Affine, size_of
-from satsym.optimise.objective import Linear
+from satsym.portfolio.objective import Linear
 
 
 class Translation(Reader):

@@ -10,7 +10,7 @@ from satsym import _native
 from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.budget import Budget
 from satsym.detect.graph import Graph, hashed_colours
-from satsym.detect.guess import Found, guess
+from satsym.detect.guess import Factor, guess
 from satsym.detect.hubs import with_hubs
 from satsym.detect.parity import Relaxation
 from satsym.detect.search import search
@@ -96,25 +96,25 @@ def detect(
     return Group(parts, math.prod(found.order for found in factors), all(found.complete for found in factors))
 
 
-def _factors(graph: Graph, budget: Budget, guessing: bool) -> list[Found]:
+def _factors(graph: Graph, budget: Budget, guessing: bool) -> list[Factor]:
     """The group of each part of the graph."""
-    orbits, factors = _native.Orbits(len(graph.names)), list[Found]()
+    orbits, factors = _native.Orbits(len(graph.names)), list[Factor]()
     for vertices in graph.parts:
         if not budget:
-            return [*factors, Found(complete=False)]
-        found = guess(graph, vertices, orbits, budget) if guessing else Found(complete=False)
+            return [*factors, Factor(complete=False)]
+        found = guess(graph, vertices, orbits, budget) if guessing else Factor(complete=False)
         if not found.complete and budget:
             found = _better(found, search(graph, vertices, budget.share(0.7), hard=guessing))
         factors.append(found)
     return factors
 
 
-def _better(guessed: Found, searched: Found) -> Found:
+def _better(guessed: Factor, searched: Factor) -> Factor:
     """Guessed generators are sparser, so they stay unless the search found a larger group."""
     if searched.complete and searched.order == guessed.order:
-        return Found(guessed.generators, guessed.order, True)
+        return Factor(guessed.generators, guessed.order, True)
     generators = guessed.generators + searched.generators
-    return Found(generators, max(guessed.order, searched.order), searched.complete)
+    return Factor(generators, max(guessed.order, searched.order), searched.complete)
 
 
 def as_part(names: Ints, generators: list[Permutation], order: int | None = None) -> Part:

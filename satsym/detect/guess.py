@@ -28,8 +28,8 @@ ends the guessing at a base point, and a guess is given up when it has taken as 
 
 
 @dataclass
-class Found:
-    """Verified generators on the graph's literal vertices."""
+class Factor:
+    """A factor of the group, by verified generators on the graph's literal vertices."""
 
     generators: list[Permutation] = field(default_factory=list)
     order: int = 1
@@ -37,7 +37,7 @@ class Found:
     """If False, the group may be larger and `order` is a lower bound."""
 
 
-def guess(graph: Graph, part: Ints, orbits: _native.Orbits, budget: Budget) -> Found:
+def guess(graph: Graph, part: Ints, orbits: _native.Orbits, budget: Budget) -> Factor:
     """Generators for one part of the graph. `orbits` collects their orbits, and may be shared between parts."""
     return _Guess(graph, part, orbits, budget).run()
 
@@ -47,7 +47,7 @@ class _Guess:
         self.graph, self.partition = graph, graph.partition
         self.partition.focus(part)
         self.orbits, self.budget = orbits, budget
-        self.found = Found()
+        self.found = Factor()
         self.descent = 0
         """The ticks that going down took."""
         self.doubts = Budget(_DOUBTS * budget.left)
@@ -59,7 +59,7 @@ class _Guess:
         self.run_starts: list[int] = []
         """For each level, the first one of the nested cells that it belongs to."""
 
-    def run(self) -> Found:
+    def run(self) -> Factor:
         start = _native.clock()
         self.descend()
         self.descent = _native.clock() - start

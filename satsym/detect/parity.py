@@ -22,7 +22,7 @@ from satsym import _native
 from satsym.arrays import Flags, Hashes, Ints, distinct, ints
 from satsym.budget import Budget, count
 from satsym.detect.flips import solve_flips
-from satsym.detect.guess import Found
+from satsym.detect.guess import Factor
 from satsym.formula.formula import ODD, Formula
 from satsym.groups.permutation import Permutation, identity
 
@@ -37,7 +37,7 @@ class _Component:
     """Parities, and all that moves their variables."""
 
     parities: list[list[int]] = field(default_factory=list)
-    factors: list[Found] = field(default_factory=list)
+    factors: list[Factor] = field(default_factory=list)
     flips: list[list[int]] = field(default_factory=list)
     """A basis of the flips that keep all but the charges, each as its positive literals."""
     free: int = 0
@@ -71,9 +71,9 @@ class Relaxation:
         self.colours = colours.copy()
         self.colours[self._free] += np.uint64(1)
 
-    def restrict(self, factors: list[Found], names: Ints, budget: Budget) -> list[Found]:
+    def restrict(self, factors: list[Factor], names: Ints, budget: Budget) -> list[Factor]:
         """From the independent factors of the graph's group to those of the formula's. These act on its literals."""
-        factors = [Found([g.renamed(names) for g in f.generators], f.order, f.complete) for f in factors]
+        factors = [Factor([g.renamed(names) for g in f.generators], f.order, f.complete) for f in factors]
         flips, has_all_flips = self._flips_of_rest(budget.share(0.5))
         found = []
         for component in self._components(factors, flips):
@@ -99,7 +99,7 @@ class Relaxation:
             count(calls=6, items=len(basis[-1]))
         return basis, True
 
-    def _components(self, factors: list[Found], flips: list[Ints]) -> Iterable[_Component]:
+    def _components(self, factors: list[Factor], flips: list[Ints]) -> Iterable[_Component]:
         joined, parities = _native.Orbits(self._stated.variables + 1), self._parities
         moved = [distinct(np.concatenate([ints([]), *(g.support for g in f.generators)])) for f in factors]
         members = [parities[c][self._movable[parities[c]]] for c in range(len(parities))]
@@ -142,7 +142,7 @@ class _Stabiliser:
         self.width = (len(component.parities) + len(component.flips)) // 8
         count(calls=10, items=4 * sum(map(len, component.parities)))
 
-    def find(self) -> Found:
+    def find(self) -> Factor:
         factors, flips = self.component.factors, []
         exact = self.has_all_flips
         for flip in self.eliminate():
@@ -155,9 +155,9 @@ class _Stabiliser:
         others = [g for element in elements if self.budget and (g := self.repaired(element))]
         if not (exact and cosets and len(others) == len(elements)):
             moving = any((g.support >> 1 != g.images >> 1).any() for g in others)
-            return Found(others + flips, 2 ** (len(flips) + moving), complete=False)
+            return Factor(others + flips, 2 ** (len(flips) + moving), complete=False)
         order = (prod(f.order for f in factors) << self.component.free) // (cosets << len(self.pivots))
-        return Found(others + flips, max(order, 2 ** len(flips)), all(f.complete for f in factors))
+        return Factor(others + flips, max(order, 2 ** len(flips)), all(f.complete for f in factors))
 
     def eliminate(self) -> Iterator[_Map]:
         """Fill `pivots`, and yield a basis of the flips that change no charge."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from random import Random
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from satsym.arrays import Ints, classes, ints, ranges
 from satsym.budget import Budget, count, price
 from satsym.detect.graph import Graph, Subgraph
-from satsym.detect.guess import Found
+from satsym.detect.guess import Factor
 from satsym.groups.permutation import Permutation
 from satsym.groups.stabiliser import order_of
 
@@ -29,14 +28,14 @@ _CACHED, _UNCACHED_PASSES = 50_000, 4
 _Report = Callable[[NDArray[Any]], None]
 
 
-def search(graph: Graph, part: Ints, budget: Budget, *, hard: bool) -> Found:
+def search(graph: Graph, part: Ints, budget: Budget, *, hard: bool) -> Factor:
     """Verified generators for one part of the graph.
 
     It is `hard` if guessing has failed on it. Refinement is then weak, and nauty could take minutes on a few dozen
     vertices. So it goes to bliss, which the budget can stop.
     """
     full = graph.subgraph(part)
-    found = Found(complete=False)
+    found = Factor(complete=False)
     for candidate in _candidates(full, budget):
         found = _verified(graph, part, candidate, budget, hard)
         # The literal graph has every symmetry of the formula. If it has no others, the groups are the same.
@@ -45,8 +44,8 @@ def search(graph: Graph, part: Ints, budget: Budget, *, hard: bool) -> Found:
     return found
 
 
-def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget, hard: bool) -> Found:
-    found = Found()
+def _verified(graph: Graph, part: Ints, candidate: Subgraph, budget: Budget, hard: bool) -> Factor:
+    found = Factor()
 
     def report(images: NDArray[Any]) -> None:
         g = Permutation.of(ints(images[: len(part)])).renamed(part)
@@ -129,7 +128,7 @@ def _nauty(graph: Subgraph, report: _Report, budget: Budget) -> int | None:
     if not exponent:
         return round(float(mantissa))
     # nauty has rounded the order. A stabiliser chain gives a divisor of it, and so the order if the two agree.
-    order = order_of(ints(generators)[:, : graph.literals], Random(0), budget)
+    order, _ = order_of(ints(generators)[:, : graph.literals], budget)
     return order if math.isclose(math.log10(order), math.log10(mantissa) + exponent, abs_tol=0.1) else None
 
 

@@ -14,7 +14,7 @@ pruned solver may be asked and told about those alone, and is dropped at the fir
 import math
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
 from satsym.pipeline.ladder import SHARE, STEP, Ladder
-from satsym.processes.race import race
+from satsym.processes.crew import supervised
 from satsym.statistics import Statistics, Stopwatch
 
 _TICKS_PER_CONFLICT, _TICKS_PER_LOADED_LITERAL = 2000, 100
@@ -278,12 +278,12 @@ def _preprocess(problem: Problem, options: Options, seconds: float | None) -> tu
     def work(_: object = None) -> tuple[Pruning, Statistics, int]:
         start, watch = _native.clock(), Stopwatch()
         pruning = preprocess(problem, options, watch)
-        return replace(pruning, leaders=[]), watch.statistics, _native.clock() - start
+        return pruning, watch.statistics, _native.clock() - start
 
     if seconds is None:
         return work()[:2]
     # Only a process can be stopped at a time limit.
-    if (result := race([work], seconds)) is None:
+    if (result := supervised(work, seconds)) is None:
         return None
     _native.advance(result[2])
     return result[0], result[1]

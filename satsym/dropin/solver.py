@@ -124,7 +124,7 @@ class Solver:
 
     def _note(self, statistics: Statistics) -> None:
         """Of a preprocessing that was done for it elsewhere."""
-        self._policy.statistics = statistics if "simplify" in statistics.seconds else self._policy.statistics
+        self._policy.statistics = statistics if statistics._is_preprocessed else self._policy.statistics
 
     def _change(self, prune_after: int | None = None, without: Iterable[str] | None = None, **settings: Any) -> None:
         """Go on with other options. What has been learnt is lost."""

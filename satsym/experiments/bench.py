@@ -3,15 +3,12 @@
 import math
 import os
 import shutil
-import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import closing
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import islice, product
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +18,7 @@ from satsym.experiments.results import Results, Row, open_results, printable
 from satsym.experiments.sample import digest_of
 from satsym.experiments.trial import Limits, Pipeline, Tool, Trial, run_trial
 from satsym.formats.compression import COMPRESSIONS
-from satsym.processes.cluster import on_cluster
+from satsym.processes.executor import executor
 
 _MOST_MEMBERS = 10_000
 _SUFFIXES = (".cnf", ".dimacs", ".knf", ".opb")
@@ -92,8 +89,9 @@ def run_benchmark(
         trials = (trial for instance, own in lacking if own for trial in _trials(instance, own, limits))
         total = len(instances) * len(pipelines)
         listen(done := total - wanted, total)
-        with closing(on_cluster(scheduler, run_trial, trials) if scheduler and wanted else _here(trials, jobs)) as rows:
-            for row in rows:
+        with executor(_row_of, jobs, scheduler if wanted else None) as pool:
+            pool.submit(trials)
+            for row in pool.results():
                 results.append(row)
                 listen(done := done + 1, total)
         return results.rows
@@ -148,15 +146,5 @@ def _check_same_experiment(rows: list[Row], pipelines: list[Pipeline], limits: L
             raise UsageError(f"{folder} holds results of {row.pipeline} as '{row.command}'; use another name or folder")
 
 
-def _here(trials: Iterator[Trial], jobs: int) -> Generator[Row, None, None]:
-    """The threads only wait: the work is done by the processes that they start."""
-    stop = threading.Event()
-    with ThreadPoolExecutor(jobs) as pool:
-        try:
-            running = {pool.submit(run_trial, trial, stop.is_set) for trial in islice(trials, jobs)}
-            while running:
-                done, running = wait(running, return_when=FIRST_COMPLETED)
-                yield from (future.result() for future in done)
-                running |= {pool.submit(run_trial, trial, stop.is_set) for trial in islice(trials, len(done))}
-        finally:
-            stop.set()
+def _row_of(trial: Trial) -> list[Row]:
+    return [run_trial(trial)]

@@ -5,7 +5,6 @@ import re
 import shlex
 import sys
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -73,9 +72,9 @@ class Trial:
     limits: Limits
 
 
-def run_trial(trial: Trial, stopped: Callable[[], bool]) -> Row:
+def run_trial(trial: Trial) -> Row:
     with tempfile.TemporaryDirectory(prefix="satsym-") as folder:
-        run = _Run(trial, Path(folder), stopped)
+        run = _Run(trial, Path(folder))
         try:
             sample = sample_of(trial.file, trial.data)
             result, detail = run.answer(sample), "; ".join(sample.warnings)
@@ -115,8 +114,8 @@ class _NoAnswerError(Exception):
 
 
 class _Run:
-    def __init__(self, trial: Trial, folder: Path, stopped: Callable[[], bool]) -> None:
-        self.trial, self.folder, self.stopped = trial, folder, stopped
+    def __init__(self, trial: Trial, folder: Path) -> None:
+        self.trial, self.folder = trial, folder
         self.preprocessor, self.solver = trial.pipeline.preprocessor, trial.pipeline.solver
         self.strategy = "none" if self.preprocessor.command else self.preprocessor.name
         self.flags = ["--strategy", self.strategy, f"--seed={trial.limits.seed}"]
@@ -126,9 +125,7 @@ class _Run:
     def measure(self, command: list[str]) -> Usage:
         limits = self.trial.limits
         left = limits.seconds - sum(usage.seconds for usage in self.usages)
-        self.usages.append(
-            measure(command, left, limits.megabytes, self.folder / f"log{len(self.usages)}", self.stopped)
-        )
+        self.usages.append(measure(command, left, limits.megabytes, self.folder / f"log{len(self.usages)}"))
         return self.usages[-1]
 
     def answer(self, sample: Sample) -> str:

@@ -1,18 +1,22 @@
-"""Random elements, transversals and point stabilisers: the steps of random Schreier-Sims.
+"""Random elements, transversals and point stabilisers, for rules that go down one base point at a time.
+
+A whole stabiliser chain is the kernel's `Chain`. That stores each transversal in full, which a large group forbids.
 
 Every element here is a product of the given generators. Bad luck can make a stabiliser too small, which
 weakens the pruning but cannot make it wrong.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import count, islice, permutations
 from random import Random
 
 import numpy as np
 
+from satsym import _native
 from satsym.arrays import Ints
 from satsym.budget import Budget
-from satsym.groups.permutation import compose, identity, images, inverse, moved, without_repeats
+from satsym.groups.permutation import compose, identity, images, inverse, without_repeats
 
 _SLOTS = 14
 _PAIRS = list(permutations(range(_SLOTS), 2))
@@ -21,6 +25,8 @@ _SHORTCUTS = 4
 """Random elements that join the generators as edges of a Schreier tree, to keep it shallow."""
 _SAMPLES = 10
 """Random elements that stand for a stabiliser, beside the generators that lie in it."""
+TICKS_FOR_A_CHAIN = 400_000_000
+"""At most. Each entry that it stores costs a tick, so this bounds its memory."""
 
 
 def random_elements(generators: Ints, random: Random) -> Iterator[Ints]:
@@ -77,10 +83,7 @@ class Transversal:
         return without_repeats(np.concatenate((fixing, sifted)))
 
 
-def order_of(generators: Ints, random: Random, budget: Budget) -> int:
-    """The group's order, or with bad luck or too little budget a lower bound."""
-    order, generators = 1, without_repeats(generators)
-    while len(generators) and budget:
-        transversal = Transversal(generators, int(moved(generators[0])[0]), random)
-        order, generators = order * len(transversal.orbit), transversal.stabiliser()
-    return order
+def order_of(generators: Ints, budget: Budget) -> tuple[int, bool]:
+    """The group's order, and whether the budget reached for it. If not, or with bad luck, it is a lower bound."""
+    chain = _native.Chain(np.ascontiguousarray(generators), math.inf, False, min(budget.left, TICKS_FOR_A_CHAIN))
+    return math.prod(chain.factors), chain.complete

@@ -10,6 +10,7 @@ from satsym import _native
 from satsym.arrays import Ints, ints
 from satsym.budget import Budget
 from satsym.groups.permutation import inverse
+from satsym.groups.stabiliser import TICKS_FOR_A_CHAIN
 from satsym.mmc.linear_step import linear_step
 from satsym.mmc.minimality import Violation, clause_against
 
@@ -51,7 +52,7 @@ class ExactMinimality:
         """
         step = linear_step(group.generators, group.flips, group.order)
         log_order = math.log(group.size // step.images) if group.size else math.inf
-        ticks = min(budget.left, 8 * _MOST_ENTRIES)
+        ticks = min(budget.left, TICKS_FOR_A_CHAIN)
         chain = _native.Chain(np.ascontiguousarray(step.stabiliser), log_order, verify, ticks)
         if not chain.complete:
             return None

@@ -1,9 +1,9 @@
 """One model for each orbit, or one assignment to some variables that extends to a model."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from functools import cached_property
-from itertools import chain, product
+from itertools import product
 
 import numpy as np
 
@@ -14,10 +14,9 @@ from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.orbits.plan import Plan, plan_for
-from satsym.orbits.search import Batch, Search
+from satsym.orbits.search import Batch, OrderlySearch
 from satsym.orbits.unique import Unique
-from satsym.processes.cluster import on_cluster, stoppably
-from satsym.processes.race import shared_out
+from satsym.processes.executor import executor
 from satsym.prune.residual import Residual
 from satsym.recover.abstract import in_one_form, recover
 from satsym.recover.effort import Effort
@@ -88,7 +87,7 @@ class Enumeration:
 
 
 def _batches(plan: Plan, jobs: int, scheduler: str | None) -> Generator[Batch, None, None]:
-    with closing(Search(plan)) as search:
+    with closing(OrderlySearch(plan)) as search:
         if jobs == 1 and not scheduler:
             yield from search.within(ints([]))
             return
@@ -96,12 +95,6 @@ def _batches(plan: Plan, jobs: int, scheduler: str | None) -> Generator[Batch, N
         residual = Residual(pruned, np.zeros(pruned.points, np.bool_))
         wanted = _CUBES_PER_CLUSTER if scheduler else _CUBES_PER_JOB * jobs
         cubes = [ints(cube) for cube in split(residual, plan.order, search.tests, wanted).cubes]
-        if scheduler:
-            with closing(on_cluster(scheduler, _search_remotely, iter(cubes), plan)) as results:
-                yield from (batch for batches in results for batch in batches)
-        else:
-            yield from shared_out(cubes, lambda mine: chain.from_iterable(map(search.within, mine)), jobs)
-
-
-def _search_remotely(plan: Plan, cube: Ints, stopped: Callable[[], bool]) -> list[Batch]:
-    return stoppably(lambda: list(Search(plan).within(cube)), stopped)
+        with executor(search.within, jobs, scheduler) as pool:
+            pool.submit(cubes)
+            yield from pool.results()

@@ -46,7 +46,7 @@ class Batch(NamedTuple):
     """Of their orbits. 0 where MMC was cut off: that assignment may be a copy of another."""
 
 
-class Search:
+class OrderlySearch:
     def __init__(self, plan: Plan) -> None:
         self._plan, budget = plan, plan.budget()
         self.tests: list[tuple[Ints, ExactMinimality]] = []
@@ -68,6 +68,10 @@ class Search:
         """What the solver has found before the walk came to it."""
         self._told: set[tuple[int, ...]] = set()
         """The clauses by which the solver knows what the walk has done."""
+
+    def __reduce__(self) -> tuple[type["OrderlySearch"], tuple[Plan]]:
+        """Its kernels and solvers cannot travel, so it begins anew where it arrives."""
+        return OrderlySearch, (self._plan,)
 
     def within(self, cube: Ints) -> Iterator[Batch]:
         """All that extends the cube."""

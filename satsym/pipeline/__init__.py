@@ -1,6 +1,7 @@
 """Preprocessing, from a problem to its pruning clauses.
 
-Start with `preprocess`, below, which is the order of the stages. `stages.py` holds each of them.
+Start with `preprocess`, below, which is the order of the stages. `reduction.py` holds the first two, and
+`stages.py` the others.
 """
 
 from satsym.errors import UnsupportedError, UsageError

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from random import Random
 
 from satsym.arrays import Ints
 from satsym.budget import budget_for
@@ -41,7 +40,7 @@ class Journal:
     def trusted(self, parts: list[Part]) -> None:
         self._statistics.trusted = True
         self._watch.note("simplify", "left out, as it could break a trusted symmetry")
-        self._group(max((order_of(p.dense(), Random(0), budget_for(0, 0.2)) for p in parts), default=1), complete=False)
+        self._group(max((order_of(p.dense(), budget_for(0, 0.2))[0] for p in parts), default=1), complete=False)
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

@@ -15,8 +15,8 @@ from satsym.formula.formula import ODD, Formula, Sum, to_dimacs
 from satsym.formula.known import Generator, Known
 from satsym.groups.permutation import Permutation, identity
 from satsym.options import Options
+from satsym.pipeline.reduction import reduced
 from satsym.pipeline.selectors import Selectors
-from satsym.prune.view import as_pruning_sees_it
 from satsym.recover.abstract import Abstraction, in_one_form, recover
 from satsym.recover.effort import Effort
 
@@ -103,7 +103,7 @@ def _readings(dense: Dense, generators: list[Permutation], options: Options) -> 
     if (found := recover(stated, frozen, effort, visible)).differs:
         yield found, ~found.formula.used.repeat(2)
     # Or it reports this one, which the stages will come to by themselves.
-    view = as_pruning_sees_it(dense, options.effort)
+    view = reduced(dense, options.effort)
     yield Abstraction(view, [], False), ~view.used.repeat(2)
 
 

@@ -2,7 +2,7 @@
 
 Preprocessing cannot know whether the solver will need a second or a day. So its first attempt is modest. If the solver
 then shows that the formula is hard, the stages that were cut off get several times the work, and a close choice is
-made the other way. `run`, `break` and the drop-in `Solver` all climb this ladder, each by its own measure of hardness.
+made the other way. The portfolio, `break` and the drop-in `Solver` all climb it, each by its own measure of hardness.
 """
 
 from collections.abc import Iterable
@@ -25,12 +25,16 @@ def head_start(options: Options, reading: Statistics) -> float:
     return options.effort * _HEAD_START + 2 * reading.seconds["read"]
 
 
+def climbs(options: Options) -> bool:
+    return options.strategy == "auto" and not options.is_single_pass
+
+
 class Ladder:
     def __init__(self, options: Options, stages: Iterable[str] = ("recover", "detect", "fix")) -> None:
         """Only these stages are tried again. "fix" stands for the close choices."""
         self.options: Options | None = options
         """For the next attempt. None at the top."""
-        self._stages = frozenset(stages) if options.strategy == "auto" and not options.is_single_pass else frozenset()
+        self._stages = frozenset(stages) if climbs(options) else frozenset()
         self._best: Pruning | None = None
 
     def is_better(self, attempt: Pruning) -> bool:

@@ -3,12 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from random import Random
-from typing import NamedTuple
 
-import numpy as np
-
-from satsym.arrays import Ints, ints
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import Part, detect
@@ -18,33 +13,17 @@ from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Options
-from satsym.pipeline.journal import Journal
 from satsym.pipeline.known import accepted, as_parts, with_known
 from satsym.pipeline.parts import arrange, large_matrices, major
-from satsym.proof.rewriting import certify, is_short
-from satsym.proof.writer import Proof, ProofFile
-from satsym.prune.leaders import Leaders
-from satsym.prune.ledger import Ledger
+from satsym.pipeline.reduction import Recovered, Reduction
+from satsym.proof.writer import ProofFile
+from satsym.prune.leaders import Leaders, LexOrder
 from satsym.prune.protocol import Rows
-from satsym.prune.pruner import Pruner
-from satsym.prune.residual import Residual
-from satsym.recover.abstract import recover
-from satsym.recover.block import Block
-from satsym.recover.effort import Effort
-from satsym.recover.pool import Choice
 from satsym.statistics import Stopwatch
 
 _ALL_ROUNDS = 2
 """A round is the last one if less than one stage's allowance is left of this many."""
 _NEGLIGIBLE_BITS = 0.25
-
-
-class Recovered(NamedTuple):
-    """The sums that were found encoded, in the input's numbering."""
-
-    auxiliaries: Ints
-    meaning: Formula
-    """What can take the place of all clauses on those variables: the sums, and the units that they were found under."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +32,8 @@ class Pruning:
     """In the input's numbering. Its variables include the input's."""
     refuted: bool = False
     """If True, the last added clause is the empty one."""
-    leaders: list[tuple[Ints, Leaders]] = field(default_factory=list)
-    """For each part, the input's literal of each point, and the order that the last clauses refer to."""
+    leaders: list[LexOrder] = field(default_factory=list)
+    """For each part, its group and the order that the last clauses refer to."""
     bits: float = 0
     """A measure of the symmetry that was found: the logarithm of each part's order, times its share of the literals.
     Thousands of small local symmetries have a huge order, but hardly shorten a search."""
@@ -62,9 +41,9 @@ class Pruning:
     had_close_choice: bool = False
     recovered: Recovered | None = None
 
-    def outweighs(self, other: "Pruning") -> bool:
+    def outweighs(self, other: "Pruning | None") -> bool:
         """Whether it promises to more than halve the search that the other leaves."""
-        return len(self.added) > 0 and self.bits > other.bits + 1
+        return len(self.added) > 0 and self.bits > (other.bits if other else 0) + 1
 
     @property
     def is_negligible(self) -> bool:
@@ -86,57 +65,15 @@ class Symmetry:
         return self.arrange()
 
 
-class Stages:
+class Stages(Reduction):
     def __init__(self, problem: Problem, options: Options, watch: Stopwatch, proof: ProofFile | None) -> None:
-        self._options, self._effort, self._rules = options, options.effort, options.rules
         with watch.stage("simplify"):
             dense = Dense(problem)
-            self._numbering, self._declared, self._visible = dense.numbering, dense.declared, dense.visible
-            residual = Residual(dense.formula, dense.frozen)
             self._known = accepted(problem.known, dense, options)
-        writer = Proof(proof, dense.numbering, dense.declared) if proof else None
-        ledger = Ledger(dense.formula.variables, self._visible, writer)
-        self._has_proof = proof is not None
-        if proof:
-            # That recovery served to check the user's generators. A proof needs a certified one.
-            self._known = self._known._replace(abstraction=None)
-        if abstraction := self._known.abstraction:
-            residual = Residual(abstraction.formula, residual.frozen)
-        self._pruner = Pruner(
-            residual, ledger, self._rules, Random(int(options.seed)), self._effort, options.fixes_eagerly
-        )
-        self._journal = Journal(watch, ledger)
-        self._all_rounds = self._budget(self._rounds)
+        # That recovery served to check the user's generators. A proof needs a certified one.
+        super().__init__(dense, options, watch, proof, None if proof else self._known.abstraction)
+        self._note_size(len(self._residual.formula.literals))
         self._is_last_round = False
-        self._units = ints([])
-        self._recovered: Recovered | None = None
-
-    def simplify(self) -> None:
-        """Propagate units, set pure literals, and shrink the formula."""
-        with self._journal.stage("simplify"):
-            self._units = self._pruner.simplify()
-            self._journal.simplified(len(self._units))
-
-    def recover(self) -> None:
-        """Put constraints in the place of their encodings, and drop what else hides symmetry."""
-        if "cardinality" not in self._rules or self._is_decided():
-            return
-        with self._journal.stage("recover"):
-            if self._known.abstraction:
-                return self._journal.recovered(len(self._known.abstraction.blocks))
-            stated, frozen = self._residual.formula, self._residual.frozen
-            effort = Effort.for_pruning(stated, self._effort * self._options.more_for("recover"))
-            if self._has_proof:
-                abstract = self._recover_with_proof(effort)
-            else:
-                abstract, blocks, _, is_cut_off = recover(stated, frozen, effort, self._visible)
-                self._recovered = self._sums_of(blocks)
-                self._journal.recovered(len(blocks))
-                self._journal.note_cut_off("recover", is_cut_off)
-        self._all_rounds = budget_for(max(len(stated.literals), len(abstract.literals)), self._rounds * self._effort)
-        if abstract is not stated:
-            self._pruner.residual = Residual(abstract, frozen)
-            self.simplify()
 
     def find_symmetry(self) -> Symmetry:
         """Begin a round, if the formula is still open and effort is left."""
@@ -196,14 +133,10 @@ class Stages:
         ledger.finish()
         added, counts = ledger.added_to(numbering.formula)
         self._journal.added(counts, added.variables - numbering.formula.variables)
-        orders = [(numbering.names[part.literals], part) for part in leaders]
+        orders = [LexOrder.of(part, numbering.names) for part in leaders]
         added, journal = numbering.restore(added, self._declared), self._journal
         was_close = self._pruner.had_close_choice
         return Pruning(added, ledger.refuted, orders, journal.bits, journal.cut_off, was_close, self._recovered)
-
-    @property
-    def _residual(self) -> Residual:
-        return self._pruner.residual
 
     @property
     def _variables(self) -> int:
@@ -213,42 +146,12 @@ class Stages:
     def _rounds(self) -> float:
         return _ALL_ROUNDS * self._options.more_for("detect")
 
-    def _is_decided(self) -> bool:
-        return self._pruner.ledger.refuted or not len(self._residual.formula)
+    def _note_size(self, literals: int) -> None:
+        self._all_rounds = budget_for(literals, self._rounds * self._effort)
 
     def _budget(self, stages: float = 1) -> Budget:
         """In proportion to what is left of the formula."""
         return budget_for(len(self._residual.formula.literals), stages * self._effort)
-
-    def _sums_of(self, blocks: list[Block]) -> Recovered | None:
-        sums = [b for b in blocks if not b.is_table and any(c.bound > 1 for c in b.constraints)]
-        if not (sums := [block for block in sums if 2 * block.inputs.max() < self._visible]):
-            return None
-        units = Formula.of_rows(0, [self._units[self._units < self._visible, None]])
-        meaning, names = (
-            Formula.of_sums(0, [c for block in sums for c in block.stated()]) + units,
-            self._numbering.names,
-        )
-        auxiliaries = names[2 * np.concatenate([block.auxiliaries for block in sums])] >> 1
-        return Recovered(auxiliaries, meaning.renamed(self._declared, names))
-
-    def _recover_with_proof(self, effort: Effort) -> Formula:
-        """As much of recovery as a short proof is found for."""
-        stated, frozen, too_large = self._residual.formula, self._residual.frozen, 0
-
-        def only_short(choice: Choice) -> Choice:
-            nonlocal too_large
-            short = choice.only(is_short)
-            too_large = len(choice.blocks) - len(short.blocks)
-            return short
-
-        abstract, blocks, differs, _ = recover(stated, frozen, effort, self._visible, narrow=only_short)
-        if differs and (rewriting := certify(self._numbering.formula, self._units, abstract, frozen, self._effort)):
-            self._pruner.ledger.rewrite(rewriting.lines)
-            self._journal.recovered(len(blocks), too_large)
-            return rewriting.formula
-        self._journal.recovered(0, too_large + len(blocks))
-        return stated
 
     def _set_twins_aside(self) -> None:
         if classes := find_twins(self._residual.formula, self._residual.frozen, self._budget()):

@@ -3,28 +3,23 @@
 import logging
 import pickle
 import queue
+import tempfile
 import warnings
-from collections.abc import Callable, Generator, Iterator
-from itertools import islice
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 from satsym.errors import SolverError, UsageError
-from satsym.processes.race import race
-
-T = TypeVar("T")
+from satsym.processes.crew import scratch_folder, supervised
 
 _CONNECT_SECONDS = 10
 _LOOK_EVERY = 1.0
 """After this many seconds without a result, the scheduler is asked whether it and its workers are still there."""
 
 
-def on_cluster(
-    address: str, function: Callable[..., T], items: Iterator[Any], *shared: Any
-) -> Generator[T, None, None]:
-    """``function(*shared, item, stopped)`` for each item, in the order of completion.
-
-    Dask repeats the tasks of a worker that dies. `stopped()` tells a task that its result is no longer wanted.
-    """
+@contextmanager
+def cluster(address: str, work: Callable[[Any], Iterable[Any]]) -> Iterator["_Cluster"]:
     try:
         import distributed
     except ImportError:
@@ -38,51 +33,49 @@ def on_cluster(
     except (OSError, ValueError, TimeoutError) as error:
         raise UsageError(f"no Dask scheduler at {address}: {error}") from None
     with client:
-        cluster = _Cluster(client, address)
-        # A task, unlike scattered data, can be made again when the worker that holds its result dies.
-        common = cluster.submit(pickle.loads, pickle.dumps(shared))
-        running: set[Any] = set()
-        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        while True:
-            for item in islice(items, max(2 * max(cluster.threads(), 1) - len(running), 0)):
-                running.add(future := cluster.submit(_call, function, common, pickle.dumps(item)))
-                future.add_done_callback(ended.put)
-            if not running:
-                return
-            try:
-                running.remove(future := ended.get(timeout=_LOOK_EVERY))
-                result = future.result()
-            except queue.Empty:
-                continue
-            except (library.KilledWorker, library.CancelledError, OSError, ImportError) as error:
-                if isinstance(error, OSError) and error.filename:
-                    raise
-                cluster.threads()
-                raise SolverError(f"the cluster at {address} failed: {' '.join(str(error).split())}") from None
-            yield result
-
-
-def stoppably(work: Callable[[], T], stopped: Callable[[], bool]) -> T:
-    """Work in a process of its own: a solver would hold the GIL, and Dask would take its worker for dead."""
-
-    def listen(_: None) -> None:
-        if stopped():
-            raise InterruptedError("the result is no longer wanted")
-
-    result: T = race([lambda _: work()], listen=listen)
-    return result
+        yield _Cluster(library, client, address, work)
 
 
 class _Cluster:
-    """The calls to a scheduler, which may be lost at any time."""
+    """A pool for an executor. Dask repeats the tasks of a worker that dies. The scheduler may be lost at any time."""
 
-    def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address, self._had_workers = client, address, True
+    def __init__(self, library: Any, client: Any, address: str, work: Callable[[Any], Iterable[Any]]) -> None:
+        self._library, self._client, self._address, self._had_workers = library, client, address, True
+        # A task, unlike scattered data, can be made again when the worker that holds its result dies.
+        self._work = self._submit(bytes, pickle.dumps(work))
+        self._module = getattr(work, "__self__", work).__module__
+        self._running: set[Any] = set()
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._running)
+
+    def room(self) -> int:
+        return 2 * max(self._threads(), 1) - len(self._running)
+
+    def start(self, item: Any) -> None:
+        self._running.add(future := self._submit(_call, self._module, self._work, pickle.dumps(item)))
+        future.add_done_callback(self._ended.put)
+
+    def poll(self) -> Iterator[Any]:
+        try:
+            self._running.remove(future := self._ended.get(timeout=_LOOK_EVERY))
+            results = future.result()
+        except queue.Empty:
+            self._threads()
+            return
+        except (self._library.KilledWorker, self._library.CancelledError, OSError, ImportError) as error:
+            if isinstance(error, OSError) and error.filename:
+                raise
+            self._threads()
+            raise SolverError(f"the cluster at {self._address} failed: {' '.join(str(error).split())}") from None
+        yield from results
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return self._ask(lambda: self._client.submit(function, *arguments, pure=False))
 
-    def threads(self) -> int:
+    def _threads(self) -> int:
         """How many tasks can run at once. Warns when that becomes none."""
         threads: int = self._ask(lambda: sum(self._client.nthreads().values()))
         if self._had_workers and not threads:
@@ -101,10 +94,20 @@ class _Cluster:
         raise SolverError(f"lost the connection to the scheduler at {self._address}")
 
 
-def _call(function: Callable[..., T], shared: tuple[Any, ...], item: bytes) -> T:
-    import distributed
-
-    library: Any = distributed
+def _call(module: str, work: bytes, item: bytes) -> list[Any]:
+    """In a process of its own: a solver would hold the GIL, and Dask would take its worker for dead."""
+    library: Any = import_module("distributed")
     worker = library.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    return function(*shared, pickle.loads(item), lambda: task.state == "cancelled")
+    import_module(module)
+
+    def job(_: object) -> list[Any]:
+        tempfile.tempdir = scratch
+        return list(pickle.loads(work)(pickle.loads(item)))
+
+    def listen(_: None) -> None:
+        if task.state == "cancelled":
+            raise InterruptedError("the result is no longer wanted")
+
+    with scratch_folder() as scratch:
+        return list(supervised(job, listen=listen))

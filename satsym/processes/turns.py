@@ -1,11 +1,10 @@
 """More jobs than cores, which take turns. A solver cannot be asked to wait, so its process is stopped meanwhile."""
 
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, TypeVar
 
-from satsym.processes.race import Crew
+from satsym.processes.crew import Crew
 from satsym.processes.worker import Job, Kind, Worker
 
 _TURN = 0.05
@@ -14,73 +13,80 @@ _AFTER_SUCCESS = 0.25
 """Time that has led to a success counts only so much."""
 
 
-@dataclass(eq=False)
 class Seat:
     """A claim to a share of the time, for one job after another."""
 
-    share: float
-    job: Job | None = None
-    worker: Worker | None = None
-    """None until the job's first turn."""
-    charged: float = 0
-    """The seconds that count against it."""
-    unrewarded: float = 0
-    """Those of them since its latest success."""
+    def __init__(self, share: float) -> None:
+        self.share = share
+        self.credit = 0.0
+        """Seconds that it gets before any other, free of charge."""
+        self.seconds = 0.0
+        """How long its present job has run."""
+        self.charged = 0.0
+        """The seconds that count against it, each divided by its share at the time."""
+        self._unrewarded = 0.0
+
+    def charge(self, seconds: float) -> None:
+        free = min(seconds, self.credit)
+        self.seconds, self.credit, owed = self.seconds + seconds, self.credit - free, (seconds - free) / self.share
+        self.charged, self._unrewarded = self.charged + owed, self._unrewarded + owed
 
     def reward(self) -> None:
-        self.charged, self.unrewarded = self.charged - (1 - _AFTER_SUCCESS) * self.unrewarded, 0
+        self.charged, self._unrewarded = self.charged - (1 - _AFTER_SUCCESS) * self._unrewarded, 0
 
 
-class Turns:
-    """Of the seats that have a job, those run that have had the least of their share."""
+S = TypeVar("S", bound=Seat)
 
-    def __init__(self, crew: Crew, cores: int) -> None:
-        self._crew, self._cores = crew, cores
-        self.seats: list[Seat] = []
-        """Those that have a job."""
-        self._running, self._since = list[Seat](), 0.0
 
-    def give(self, seat: Seat, job: Job) -> None:
-        """A seat that has been idle does not make up for that time."""
-        self.clear(seat)
-        if self.seats:
-            seat.charged = max(seat.charged, seat.share * min(map(_had, self.seats)))
-        seat.job = job
-        self.seats.append(seat)
+class Turns(Generic[S]):
+    """Of the seats that have a job, those run that have been charged the least."""
 
-    def clear(self, seat: Seat) -> None:
-        if seat.worker:
-            self._crew.stop(seat.worker)
-        seat.job = seat.worker = None
-        self.seats = [other for other in self.seats if other is not seat]
+    def __init__(self, crew: Crew, cores: int, clock: Callable[[], float] = time.monotonic) -> None:
+        self._crew, self._cores, self.clock = crew, cores, clock
+        self._jobs: dict[S, Job] = {}
+        self._workers: dict[S, Worker] = {}
+        """A job gets its process at its first turn."""
+        self._running = list[S]()
+        self._since = self._until = clock()
 
-    def messages(self) -> Iterator[tuple[Seat, Kind, Any]]:
+    def give(self, seat: S, job: Job | None) -> None:
+        """In the place of the one that it has. A seat that has been idle does not make up for that time."""
+        self._charge()
+        if worker := self._workers.pop(seat, None):
+            self._crew.stop(worker)
+        self._jobs.pop(seat, None)
+        self._running, self._until = [other for other in self._running if other is not seat], self._since
+        seat.seconds = 0
+        if job:
+            seat.charged = max(seat.charged, min((other.charged for other in self._jobs), default=0))
+            self._jobs[seat] = job
+
+    def messages(self) -> Iterator[tuple[S, Kind, Any]]:
         """Those of the next moment. After a result or an error, the seat has no job."""
-        if time.monotonic() - self._since >= _TURN or not all(seat.worker for seat in self._running):
+        if self.clock() >= self._until:
             self._change()
-        for worker, kind, body in self._crew.messages(self._since + _TURN - time.monotonic()):
-            seat = next(seat for seat in self._running if seat.worker is worker)
+        for worker, kind, body in self._crew.messages(self._until - self.clock()):
+            self._charge()
+            seat = next(seat for seat in self._running if self._workers[seat] is worker)
             if kind != "news":
-                self.clear(seat)
+                self.give(seat, None)
             yield seat, kind, body
 
+    def _charge(self) -> None:
+        now = self.clock()
+        for seat in self._running:
+            seat.charge(now - self._since)
+        self._since = now
+
     def _change(self) -> None:
-        now = time.monotonic()
+        self._charge()
+        chosen = sorted(self._jobs, key=lambda seat: (not seat.credit, seat.charged, -seat.share))[: self._cores]
         for seat in self._running:
-            seat.charged += now - self._since
-            seat.unrewarded += now - self._since
-        chosen = sorted(self.seats, key=_had)[: self._cores]
-        for seat in self._running:
-            if seat.worker and seat not in chosen:
-                self._crew.pause(seat.worker)
+            if seat not in chosen:
+                self._crew.pause(self._workers[seat])
         for seat in chosen:
-            assert seat.job
-            if seat.worker is None:
-                seat.worker = self._crew.start(seat.job)
+            if seat not in self._workers:
+                self._workers[seat] = self._crew.start(self._jobs[seat])
             elif seat not in self._running:
-                self._crew.resume(seat.worker)
-        self._running, self._since = chosen, now
-
-
-def _had(seat: Seat) -> float:
-    return seat.charged / seat.share
+                self._crew.resume(self._workers[seat])
+        self._running, self._until = chosen, self._since + _TURN

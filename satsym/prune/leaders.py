@@ -7,13 +7,15 @@ other rules, so they come last.
 """
 
 from random import Random
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from satsym.arrays import Flags, Ints
+from satsym.arrays import Flags, Ints, ints
 from satsym.budget import Budget
-from satsym.groups.structure import ArrangedPart
+from satsym.groups.permutation import Permutation
+from satsym.groups.structure import ArrangedPart, Structure
+from satsym.groups.symmetric import SymmetricGroup
 from satsym.proof.step import Step
 from satsym.prune.order import structured_order
 from satsym.prune.residual import Residual
@@ -50,16 +52,46 @@ class Leaders:
         """
         return self.weight < _MINOR or (len(self.generators) == 1 and not len(self.structure.others))
 
-    def exact_minimality(self, budget: Budget) -> "ExactMinimality | None":
-        """The MMC test for the whole group under this order, unless that is too large."""
-        from satsym.mmc.exact import ExactMinimality, OrderedGroup
 
-        return ExactMinimality.of(OrderedGroup(self.generators, self.order, self.generators[:0]), budget, verify=False)
+class LexOrder(NamedTuple):
+    """What outlasts preprocessing of a part's `Leaders`. Its generators are sparse, so that it can travel."""
 
-    def minimality(self, random: Random, budget: Budget) -> "Minimality":
-        """The MMC test for some elementary Abelian subgroups."""
-        # The linear engine is a tenth of the start-up time, and many formulas never need it.
-        from satsym.groups.abelian import two_subgroups
-        from satsym.mmc.minimality import Minimality
+    literals: Ints
+    """The input's literal of each point."""
+    order: Ints
+    swaps: list[list[Permutation]]
+    """Those of each symmetric group."""
+    others: list[Permutation]
 
-        return Minimality(two_subgroups(self.structure, random, budget.share(0.3)), self.order, budget)
+    @staticmethod
+    def of(leaders: Leaders, names: Ints) -> "LexOrder":
+        swaps = [list(map(Permutation.of, group.swaps)) for group in leaders.structure.symmetric]
+        others = list(map(Permutation.of, leaders.structure.others))
+        return LexOrder(names[leaders.literals], leaders.order, swaps, others)
+
+    def structure(self) -> Structure:
+        def dense(generators: list[Permutation]) -> Ints:
+            return ints([g.dense(len(self.literals)) for g in generators]).reshape(-1, len(self.literals))
+
+        return Structure([SymmetricGroup(dense(swaps)) for swaps in self.swaps], dense(self.others))
+
+    def test(self, budget: Budget) -> "ExactMinimality | Minimality":
+        """MMC for the whole group, or for some subgroups where that is too large."""
+        exact = exact_minimality((structure := self.structure()).generators(), self.order, budget.share(0.5))
+        return exact or minimality(structure, self.order, Random(0), budget)
+
+
+def exact_minimality(generators: Ints, order: Ints, budget: Budget) -> "ExactMinimality | None":
+    """The MMC test for the whole group, unless that is too large."""
+    from satsym.mmc.exact import ExactMinimality, OrderedGroup
+
+    return ExactMinimality.of(OrderedGroup(generators, order, generators[:0]), budget, verify=False)
+
+
+def minimality(structure: Structure, order: Ints, random: Random, budget: Budget) -> "Minimality":
+    """The MMC test for some elementary Abelian subgroups."""
+    # The linear engine is a tenth of the start-up time, and many formulas never need it.
+    from satsym.groups.abelian import two_subgroups
+    from satsym.mmc.minimality import Minimality
+
+    return Minimality(two_subgroups(structure, random, budget.share(0.3)), order, budget)

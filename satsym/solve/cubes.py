@@ -1,10 +1,9 @@
 """Cube and conquer (Heule, Kullmann, Wieringa and Biere), where MMC discards cubes that hold no lex-leader."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from random import Random
+from functools import cached_property
 
 import numpy as np
 
@@ -13,18 +12,15 @@ from satsym.backends.one_call import assignment
 from satsym.backends.session import Session
 from satsym.budget import Budget, budget_for
 from satsym.encode.cnf import as_cnf
-from satsym.errors import UsageError
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.problem import Problem
 from satsym.mmc.minimality import Test, false_clause
 from satsym.pipeline import Pruning
-from satsym.processes.cluster import on_cluster, stoppably
-from satsym.processes.race import shared_out
+from satsym.processes.executor import executor
 from satsym.prune.residual import Residual
 from satsym.statistics import Stopwatch, counted
 
 Cube = list[int]
-_Model = list[int] | None
 
 _TICKS_PER_CUBE = 1e6
 _LONGEST_CUBE = 300
@@ -43,18 +39,13 @@ class Split:
 
 
 def minimality_tests(pruning: Pruning) -> list[tuple[Ints, Test]]:
-    """For the whole group of each part, or for some subgroups where that is too large."""
     budget = budget_for(0, 2)
-    return [
-        (literals, leaders.exact_minimality(budget.share(0.5)) or leaders.minimality(Random(0), budget))
-        for literals, leaders in pruning.leaders
-        if budget
-    ]
+    return [(part.literals, part.test(budget)) for part in pruning.leaders if budget]
 
 
 def splitting_order(residual: Residual, pruning: Pruning) -> Ints:
     """The pruning's own order, since only its prefixes can be compared; then the busiest variables."""
-    return np.concatenate([*(literals[leaders.order] for literals, leaders in pruning.leaders), residual.busiest()])
+    return np.concatenate([*(part.literals[part.order] for part in pruning.leaders), residual.busiest()])
 
 
 def split(residual: Residual, order: Ints, tests: Sequence[tuple[Ints, Test]], wanted: float) -> Split:
@@ -89,33 +80,30 @@ class CubeAndConquer:
     scheduler: str | None = None
 
     def __call__(self, problem: Problem, pruning: Pruning, solver: str, watch: Stopwatch) -> Flags | None:
-        if problem.soft:
-            raise UsageError("cubes are for decision problems, and this input has weights to optimise")
         formula = Formula.joined(as_cnf(problem, pruning.added))
         with watch.stage("split"):
             residual = Residual(formula.normalised(), np.zeros(formula.points, np.bool_))
             found = split(residual, splitting_order(residual, pruning), minimality_tests(pruning), self.cubes)
             others = f"{found.refuted} refuted by propagation, {found.discarded} discarded by MMC"
             watch.note("split", f"{counted(len(found.cubes), 'cube')}; {others}")
-        cubes = [to_dimacs(ints(cube)).tolist() for cube in found.cubes]
-        if self.scheduler:
-            models = on_cluster(self.scheduler, _solve_remotely, iter(cubes), solver, formula)
-        else:
-            models = _solve_here(solver, formula, cubes, self.jobs)
-        with watch.stage("solve"), closing(models):
-            model = next((model for model in models if model is not None), None)
+        with watch.stage("solve"), executor(_Conqueror(solver, formula), self.jobs, self.scheduler) as pool:
+            pool.submit(to_dimacs(ints(cube)).tolist() for cube in found.cubes)
+            model = next(pool.results(), None)
         return None if model is None else assignment(formula.points, from_dimacs(model))
 
 
-def _first_model(solver: str, formula: Formula, cubes: Iterator[Cube]) -> _Model:
-    session = Session(solver, {})
-    session.add_formula(formula, formula.variables)
-    return next((session.model(formula.variables) for cube in cubes if session.solve(cube)), None)
+@dataclass
+class _Conqueror:
+    """Yields a model of a cube, if it has one. Its solver keeps what it has learnt for the next."""
 
+    solver: str
+    formula: Formula
 
-def _solve_here(solver: str, formula: Formula, cubes: list[Cube], jobs: int) -> Generator[_Model, None, None]:
-    return shared_out(cubes, lambda mine: [_first_model(solver, formula, mine)], jobs)
+    def __call__(self, cube: Cube) -> Iterator[list[int]]:
+        if self._session.solve(cube):
+            yield self._session.model(self.formula.variables)
 
-
-def _solve_remotely(solver: str, formula: Formula, cube: Cube, stopped: Callable[[], bool]) -> _Model:
-    return stoppably(lambda: _first_model(solver, formula, iter([cube])), stopped)
+    @cached_property
+    def _session(self) -> Session:
+        (session := Session(self.solver, {})).add_formula(self.formula, self.formula.variables)
+        return session

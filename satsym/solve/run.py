@@ -1,124 +1,138 @@
-"""The main job: read, preprocess, solve and check the model. It runs in a worker, where a time limit can stop it."""
+"""The main job: read the input, let the portfolio search, and check each model. A time limit can stop its worker."""
 
+import math
 from collections.abc import Callable
 from copy import deepcopy
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from satsym.backends.one_call import find_model
-from satsym.backends.solvers import CP_SAT
-from satsym.encode.cnf import as_cnf
-from satsym.errors import FAILURES, InputError, UnsupportedError
-from satsym.formula.dense import Dense
-from satsym.formula.formula import Formula
-from satsym.pipeline import Pruning, preprocess
-from satsym.pipeline.known import accepted
-from satsym.pipeline.unencoded import find_model_by_cp_sat
-from satsym.processes.race import first_of, race
-from satsym.processes.worker import Send
+from satsym.errors import InputError, UnsupportedError, UsageError
+from satsym.formula.problem import Problem
+from satsym.pipeline import preprocess
+from satsym.portfolio.events import Attempt, Bound, Event, Model, Progress, Report
+from satsym.portfolio.line_up import line_up
+from satsym.portfolio.loop import Portfolio
+from satsym.portfolio.objective import Linear, Objective
+from satsym.portfolio.search import PrunedSearch, Search
+from satsym.portfolio.state import State
+from satsym.processes.crew import Crew
+from satsym.processes.turns import Turns
 from satsym.proof.writer import ProofFile
 
 # Stored pickles look for `Answer` under this module's name.
 from satsym.solve.answer import Answer, checked
-from satsym.solve.climb import Climb, warn_of_failure
-from satsym.solve.optimum import optimise
 from satsym.solve.task import Task
 from satsym.statistics import Statistics, Stopwatch
 
 
-class Run:
-    """A job. Its methods stand in the order in which they run, and each may do so in a process of its own."""
+class BestPossible(NamedTuple):
+    """No model has a better value, in the input's terms."""
 
-    def __init__(self, task: Task, proof: ProofFile | None) -> None:
-        self._task, self._proof = task, proof
+    value: Any
 
-    def __call__(self, send: Send) -> Answer:
-        watch = Stopwatch(send)
-        self._problem, self._statistics = watch.read(self._task.read), watch.statistics
-        try:
-            return self._answer(send)
-        except UnsupportedError as error:
-            # Only the rules for OPB know of such an answer.
-            raise error if self._problem.is_opb else InputError(str(error)) from None
 
-    def _answer(self, send: Send) -> Answer:
-        """The plain solvers start at once, and the others wait for one preprocessing."""
-        if (self._problem.soft or self._task.objective) and not (self._task.conquer or self._proof):
-            return optimise(self._problem, self._task, self._statistics, send)
-        self._line_up = self._task.line_up()
-        self._nothing = Pruning(Formula.of_lists(self._problem.hard.variables, []))
-        if self._task.climbs:
-            # A wrong generator is an error, however soon the solver would answer.
-            prune, waits = partial(preprocess, self._problem), bool(self._problem.known.generators)
-            options = self._task.options
-            return Climb(prune, self._start_solvers, options, self._statistics, self._nothing, waits=waits)(send)
-        if self._line_up.plain and self._problem.known.generators and self._task.options.strategy != "none":
-            # The race would pass over the error of one member.
-            accepted(self._problem.known, Dense(self._problem), self._task.options)
-        pruned = self._prune_and_solve if self._task.options.strategy == "none" else self._prune_and_solve_apart
-        plain: list[Callable[[Send], Answer]] = [partial(self._solve, self._nothing, s) for s in self._line_up.plain]
-        return first_of([pruned, *plain], send)
+News = Progress | Statistics | Answer | BestPossible
+"""What the caller hears on the way: a stage, what preprocessing has found, a better model, or a better bound."""
 
-    def _prune_and_solve_apart(self, send: Send) -> Answer:
-        """The system may kill a process that runs out of memory. This one keeps the input, and can still solve it."""
-        is_preprocessed = False
 
-        def relay(news: Any) -> None:
-            nonlocal is_preprocessed
-            is_preprocessed |= isinstance(news, Statistics)
-            if news is not None:
-                send(news)
+def run(task: Task, proof: ProofFile | None, send: Callable[[News], None]) -> Answer:
+    watch = Stopwatch(lambda stage: send(Progress(stage)))
+    problem = watch.read(task.read)
+    try:
+        state = _state_of(problem, task, watch.statistics, proof)
+        team, outcome = task.team(state), (_Decision if state.is_deciding else _Optimum)(state, send)
+        if task.start is not None:
+            outcome.hear(start := state.objective.model(task.start), None)
+            state.improve(start)
+        with Crew() as crew:
+            return outcome.answer(Portfolio(state, line_up(state, team), Turns(crew, team.jobs), outcome.hear).run)
+    except UnsupportedError as error:
+        # Only the rules for OPB know of such an answer.
+        raise error if problem.is_opb else InputError(str(error)) from None
 
-        try:
-            answer: Answer = race([self._prune_and_solve], listen=relay)
-            return answer
-        except FAILURES as error:
-            # A proof that stopped halfway may have half a line, or lack clauses that the solver would use.
-            if is_preprocessed or self._proof:
-                raise
-            warn_of_failure(error)
-        return self._race_solvers(self._nothing, send)
 
-    def _prune_and_solve(self, send: Send) -> Answer:
-        try:
-            pruning = preprocess(self._problem, self._task.options, Stopwatch(send, self._statistics), self._proof)
-        finally:
-            if self._proof:
-                self._proof.stream.flush()
-        return self._race_solvers(pruning, send)
+def _state_of(problem: Problem, task: Task, reading: Statistics, proof: ProofFile | None) -> State:
+    # This adds nothing, but refuses options that do not go with the input before any search can answer.
+    preprocess(problem, replace(task.options, strategy="none"), Stopwatch(), proof)
+    if problem.soft and task.conquer:
+        raise UsageError("cubes are for decision problems, and this input has weights to optimise")
+    objective = task.objective or (Objective.of_soft(problem.hard, problem.soft) if problem.soft else None)
+    constant = Objective(problem.hard, [Linear([], [], 0)])
+    return State(problem, objective or constant, task.options, reading, objective is None, proof, task.conquer)
 
-    def _race_solvers(self, pruning: Pruning, send: Send) -> Answer:
-        send(self._statistics)
-        if pruning.refuted:
-            return Answer(False, self._statistics, pruned=True)
-        return self._start_solvers(pruning, self._statistics, send)
 
-    def _start_solvers(self, pruning: Pruning, statistics: Statistics, send: Send) -> Answer:
-        self._statistics = statistics
-        names = self._line_up.pruned if len(pruning.added) else self._line_up.unpruned
-        return first_of([partial(self._solve, pruning, name) for name in names], send)
+class _Outcome:
+    """Makes news and an answer of the searches' events."""
 
-    def _solve(self, pruning: Pruning, solver: str, send: Send) -> Answer:
-        watch = Stopwatch(send, deepcopy(self._statistics))
-        is_pruned = len(pruning.added) > 0
-        if conquer := self._task.conquer:
-            true = conquer(self._problem, pruning, solver, watch)
-        elif solver == CP_SAT:
-            with watch.stage("solve"):
-                true = find_model_by_cp_sat(self._problem, pruning, self._task.options.seed)
-        else:
-            # The formula has no name here, so that the back end can free it once the solver has its copy.
-            with watch.stage("solve"):
-                true = find_model(solver, self._cnf(pruning), self._proof)
-        watch.note("solve", f"{solver}, on the {'pruned' if is_pruned else 'plain'} formula")
-        if true is None:
-            if self._proof:
-                self._proof.stream.flush()
-            return Answer(False, watch.statistics, solver, is_pruned)
-        with watch.stage("check"):
-            answer = checked(self._problem, true, watch.statistics, solver, is_pruned)
-            watch.note("check", "the model satisfies the input")
-        return answer
+    def __init__(self, state: State, send: Callable[[News], None]) -> None:
+        self._state, self._send = state, send
+        self._statistics, self._best = state.reading, Answer(False)
+        self._watch = Stopwatch(lambda stage: send(Progress(stage)))
 
-    def _cnf(self, pruning: Pruning) -> Formula:
-        return Formula.joined(as_cnf(self._problem, pruning.added))
+    def _note(self, attempt: Attempt) -> None:
+        self._statistics = attempt.statistics
+        self._send(attempt.statistics)
+
+    def _answer(self, closer: Search | None, *later: Statistics) -> Answer:
+        """With the statistics of preprocessing, followed by those of later stages."""
+        statistics = deepcopy(self._statistics)
+        for each in later:
+            statistics.seconds |= each.seconds
+            statistics.yields |= each.yields
+        if self._state.prunes and not statistics._is_preprocessed:
+            statistics.cut_off = ("preprocessing",)
+        solver, is_pruned = (closer.solver, closer.is_pruned) if closer else (None, False)
+        return replace(self._best, statistics=statistics, solver=solver, pruned=is_pruned)
+
+
+class _Decision(_Outcome):
+    def __init__(self, state: State, send: Callable[[News], None]) -> None:
+        super().__init__(state, send)
+        self._reports, self._is_solving = dict[Search | None, Statistics](), False
+        if not state.prunes:
+            send(state.reading)
+
+    def hear(self, event: Event, search: Search | None) -> None:
+        match event:
+            case Model(true) if search:
+                with self._watch.stage("check"):
+                    self._best = checked(self._state.problem, true, self._statistics, search.solver, search.is_pruned)
+                self._watch.note("check", "the model satisfies the input")
+            case Attempt():
+                self._note(event)
+            case Report(statistics):
+                self._reports[search] = statistics
+            case Progress() if search and (search.solver or not self._is_solving):
+                self._is_solving = search.solver is not None
+                self._send(event)
+
+    def answer(self, search: Callable[[], Search | None]) -> Answer:
+        closer = search()
+        if isinstance(closer, PrunedSearch) and closer.attempt and closer.is_pruned:
+            self._statistics = closer.attempt.statistics
+        return self._answer(closer, self._reports.get(closer, Statistics()), self._watch.statistics)
+
+
+class _Optimum(_Outcome):
+    def hear(self, event: Event, search: Search | None) -> None:
+        state, soft = self._state, self._state.problem.soft
+        match event:
+            case Model(true, cost):
+                solver, is_pruned = (search.solver, search.is_pruned) if search else (None, False)
+                answer = checked(state.problem, true, state.reading, solver, is_pruned)
+                assert soft is None or soft.cost(true) == cost, "the objective is not the input's"
+                self._best = answer if soft else replace(answer, cost=cost)
+                self._send(self._best)
+            case Bound(cost) if cost < math.inf:
+                self._send(BestPossible(soft.objective(int(cost)) if soft else cost))
+            # Without soft clauses the bounds have all the symmetry that there is to report.
+            case Attempt() if search and (search.goal is state.input or soft is None):
+                self._note(event)
+
+    def answer(self, search: Callable[[], Search | None]) -> Answer:
+        with self._watch.stage("solve"):
+            self.hear(Bound(self._state.lower), None)
+            closer = search()
+        where = ", on the pruned formula" * bool(closer and closer.solver and closer.is_pruned)
+        self._watch.note("solve", closer.name + where if closer else "the objective can go no lower")
+        return replace(self._answer(closer, self._watch.statistics), bound=self._best.cost)

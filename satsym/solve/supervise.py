@@ -3,35 +3,34 @@
 import socket
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from satsym.errors import CheckError, LimitError, in_few_words
 from satsym.formats.files import Path, atomic_output
 from satsym.numeric import seconds_of
-from satsym.processes.race import Copy, race
-from satsym.processes.worker import Send
+from satsym.processes.crew import Copy, supervised
 from satsym.proof.relay import ProofRelay
 from satsym.proof.writer import ProofFile
 from satsym.solve.answer import Answer
-from satsym.solve.optimum import Bound
-from satsym.solve.run import Run
+from satsym.solve.run import BestPossible, News, run
 from satsym.solve.task import Task
 from satsym.statistics import Statistics
 
+Listen = Callable[[News | None], None]
+"""Gets None every moment, too."""
+
 
 def solve(
-    task: Task, time_limit: float | None = None, proof_path: Path | None = None, listen: Send = lambda _: None
+    task: Task, time_limit: float | None = None, proof_path: Path | None = None, listen: Listen = lambda _: None
 ) -> Answer:
-    """`listen` gets the name of each stage, the preprocessing's `Statistics`, an `Answer` for each better model of a
-    weighted formula and each `Bound` that is proved, and None while nothing happens.
-    """
     seconds, so_far = seconds_of(time_limit) - (time.monotonic() - task.began), _SoFar(listen)
     with suppress(_NoRefutationError), ExitStack() as files:
         proof, copy = (None, None) if proof_path is None else _open_proof(task, proof_path, seconds, files)
         try:
-            result: Answer | None = race([Run(task, proof)], seconds, so_far.hear, copy)
+            result: Answer | None = supervised(partial(run, task, proof), seconds, so_far.hear, copy)
             answer = so_far.answer if result is None else result
         except LimitError as error:
             answer = replace(so_far.answer, reason=str(error))
@@ -49,18 +48,19 @@ def solve(
 class _SoFar:
     """The answer to give if the job is stopped now."""
 
-    def __init__(self, listen: Send) -> None:
+    def __init__(self, listen: Listen) -> None:
         self.answer = Answer(None, reason="time limit reached")
         self._listen, self.is_listening = listen, False
         """An error that is raised meanwhile is the caller's own."""
 
-    def hear(self, news: Any) -> None:
-        if isinstance(news, Statistics):
-            self.answer = replace(self.answer, statistics=news)
-        elif isinstance(news, Answer):
-            self.answer = replace(self.answer, best=news)
-        elif isinstance(news, Bound):
-            self.answer = replace(self.answer, bound=news.value)
+    def hear(self, news: News | None) -> None:
+        match news:
+            case Statistics():
+                self.answer = replace(self.answer, statistics=news)
+            case Answer():
+                self.answer = replace(self.answer, best=news)
+            case BestPossible(value):
+                self.answer = replace(self.answer, bound=value)
         self.is_listening = True
         self._listen(news)
         self.is_listening = False

@@ -22,14 +22,14 @@ from satsym.pipeline.unencoded import find_model_by_cp_sat
 from satsym.statistics import Stopwatch
 
 
-def test_it_decides_as_brute_force_does(unforked):
+def test_it_decides_as_brute_force_does():
     for seed in seeds(15):
         clauses, _ = planted_with_generators(seed)
         answer = satsym.run(clauses, solver="cp-sat")
         assert answer.satisfiable == bool(models(clauses, variables_of(clauses))), seed
 
 
-def test_it_takes_long_parities(command, unforked):
+def test_it_takes_long_parities(command):
     text = "p cnf 8 {}\nx1 2 3 4 5 6 7 -8 0\n" + "".join(f"-{v} 0\n" for v in range(1, 8))
     assert "v -1 -2 -3 -4 -5 -6 -7 -8\n" in command("run", "--solver", "CP-SAT", "-", input=text.format(8)).stdout
     assert (
@@ -69,7 +69,7 @@ def test_a_model_of_wrongly_recovered_sums_is_an_error():
 
 
 @pytest.mark.parametrize("scale", [1, 2**80])
-def test_it_optimises_behind_recovered_sums_and_with_huge_weights(scale, unforked):
+def test_it_optimises_behind_recovered_sums_and_with_huge_weights(scale):
     for seed in seeds(3):
         formula, random = WCNF(), Random(seed)
         formula.extend(encoded(seed))
@@ -110,7 +110,7 @@ def test_what_it_cannot_do_and_a_missing_extra(command, monkeypatch):
         satsym.run([[1]], solver="cp-sat")
 
 
-def test_large_coefficients_on_which_its_presolve_loses_the_model(command, unforked):
+def test_large_coefficients_on_which_its_presolve_loses_the_model(command):
     first = (
         "2017699985184 x1 +8934912510002 x2 +4346169098641 x3 -15290010150138 x4 +8934912510002 x5 -4346169098641 x6 "
     )

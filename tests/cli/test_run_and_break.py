@@ -42,7 +42,7 @@ def test_competition_output(command):
         (dimacs(pigeonhole(5, 4)), 20, "s UNSATISFIABLE\n"),
     ],
 )
-def test_quiet_answers(strategy, text, code, output, command, unforked):
+def test_quiet_answers(strategy, text, code, output, command):
     done = command("run", "-q", "--strategy", strategy, "-", input=text)
     assert (done.returncode, done.stdout, done.stderr) == (code, output, "")
 
@@ -101,7 +101,7 @@ def test_break_writes_through_links_and_to_devices(command, tmp_path):
 @pytest.mark.parametrize(
     ("ending", "family"),
     paired(
-        ["time limit", "ctrl-c", "terminate", "kill"], [(["--cubes", 8, "--jobs", 2], 3), (["--jobs", 3], 5), ([], 1)]
+        ["time limit", "ctrl-c", "terminate", "kill"], [(["--cubes", 8, "--jobs", 2], 4), (["--jobs", 3], 4), ([], 2)]
     ),
 )
 def test_no_process_is_left(ending, family, hard):

@@ -71,7 +71,7 @@ def test_comments_that_freeze(lines, frozen, command):
         "c ind 1 0\nc weights 0.3 0.7 0.2 0.8 0.5 0.5\n",
     ],
 )
-def test_a_count_of_all_models_passes_through(lines, command, unforked):
+def test_a_count_of_all_models_passes_through(lines, command):
     text = lines + EXACTLY_ONE
     done = command("break", "-q", "-", input=text)
     assert (done.returncode, done.stdout) == (0, text) and "--prune-anyway" in done.stderr

@@ -19,7 +19,7 @@ def values(output):
 
 
 @pytest.mark.filterwarnings("ignore:.*leading zeros")
-def test_each_spelling_is_a_variable_of_its_own(tmp_path, unforked):
+def test_each_spelling_is_a_variable_of_its_own(tmp_path):
     for seed in seeds(30):
         random = Random(seed)
         wanted = {name: random.random() < 0.5 for name in random.sample(ALIKE + ODD, random.randint(1, 12))}
@@ -99,7 +99,7 @@ def test_general_opb_is_known_and_read(text, command):
         (b'+1 x1 >= 1;\n-1 "x1" >= 0;', '2: "x1" and x1 could be one variable or two'),
     ],
 )
-def test_what_is_not_read_is_unsupported(text, cause, command, tmp_path, unforked):
+def test_what_is_not_read_is_unsupported(text, cause, command, tmp_path):
     (tmp_path / "f").write_bytes(text)
     done = command("run", "-q", "f")
     assert (done.returncode, done.stdout) == (1, "s UNSUPPORTED\n") and cause in done.stderr

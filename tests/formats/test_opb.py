@@ -104,7 +104,7 @@ def test_opb_that_may_be_cut_off_or_miscounted_gives_a_warning():
         ("min: +1 x1;\n+3 x1 +2 x2 +2 x3 = 6;", 20, "s UNSATISFIABLE\n"),
     ],
 )
-def test_run_prints_as_the_pb_competition_wants(text, code, output, command, unforked):
+def test_run_prints_as_the_pb_competition_wants(text, code, output, command):
     done = command("run", "-q", "-", input=text)
     assert (done.returncode, done.stdout, done.stderr) == (code, output, "")
 
@@ -128,7 +128,7 @@ def test_break_keeps_the_count_of_an_opb_counting_task(command):
     assert len(models(clauses, variables_of(clauses))) == len(expected)
 
 
-def test_the_objective_survives_run_and_break(tmp_path, unforked):
+def test_the_objective_survives_run_and_break(tmp_path):
     for seed in seeds(12):
         random, (constraints, n, _) = Random(seed), planted_constraints(seed, 7)
         constraints, goal = [c for c in constraints if c[1]], random.choice((min, max))

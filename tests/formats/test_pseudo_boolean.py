@@ -27,7 +27,7 @@ def test_each_text_has_the_models_and_the_costs_that_it_says(tmp_path):
 
 
 @pytest.mark.parametrize("solver", [(), "cp-sat"])
-def test_run_gives_the_optimum_in_the_names_of_the_file(solver, command, unforked):
+def test_run_gives_the_optimum_in_the_names_of_the_file(solver, command):
     for seed in seeds(8, 100 * len(solver)):
         text = Text(seed)
         done = command("run", "-q", "-", *(("--solver", solver) if solver else ()), input=text.text)
@@ -55,7 +55,7 @@ def test_the_opb_that_is_written_is_strict_and_keeps_the_optimum(tmp_path):
     assert pruned > 5
 
 
-def test_pruning_that_speaks_of_carries_brings_their_definitions(tmp_path, unforked):
+def test_pruning_that_speaks_of_carries_brings_their_definitions(tmp_path):
     for seed in [seed for seed in seeds(40) if len(read(Text(seed).text).stated.digits)][::3]:
         (path := tmp_path / "f.opb").write_text((text := Text(seed)).text)
         satsym.break_symmetries(path).to_file(out := tmp_path / "out.opb")
@@ -141,7 +141,7 @@ def test_what_is_malformed_or_no_opb_is_only_an_error(command):
 
 
 @pytest.mark.parametrize("header", ["p wcnf 2 4 100.5\n100.5", "h"])
-def test_fractional_weights_in_wcnf(header, command, tmp_path, unforked):
+def test_fractional_weights_in_wcnf(header, command, tmp_path):
     (path := tmp_path / "f.wcnf").write_text(f"{header} 1 2 0\n1.5 -1 0\n2.25 -2 0\n1e-8 2 0\n")
     assert satsym.run(path).cost == Decimal("1.50000001")
     assert satsym.break_symmetries(path).to_pysat().wght == [1.5, 2.25, Decimal("1e-8")]

@@ -86,7 +86,7 @@ def printed(text):
 
 
 @pytest.mark.parametrize("family", [opb, planted_opb, dimacs])
-def test_printed_generators_are_accepted_and_keep_the_answer(family, tmp_path, monkeypatch, unforked):
+def test_printed_generators_are_accepted_and_keep_the_answer(family, tmp_path, monkeypatch):
     # Without detection, it is the given generators that prune.
     monkeypatch.setattr(stages, "detect", lambda *_, **__: Group([], 1, False))
     symmetric = 0
@@ -110,7 +110,7 @@ def test_printed_generators_are_accepted_and_keep_the_answer(family, tmp_path, m
         (2 * "".join(f"+{2**140 + 1} x{v} +{2**140} x3 +{2**141 - 3} x4 +2 x5 >= {2**141};" for v in (1, 2)), "(1 2)"),
     ],
 )
-def test_the_variables_that_reading_makes_follow_the_generator(text, generator, command, tmp_path, unforked):
+def test_the_variables_that_reading_makes_follow_the_generator(text, generator, command, tmp_path):
     (tmp_path / "known").write_text(generator)
     assert f"  {generator}\n" in command("symmetries", "-", input=text).stdout
     assert command("run", "-", "--symmetries", "known", input=text).returncode in (10, 30)

@@ -7,11 +7,13 @@ from importlib import import_module
 
 import psutil
 import pytest
+from halving import halves, leaves_of
 from planted import dimacs, pigeonhole
 from watching import is_gone, started, until
 
 import satsym
 from satsym.experiments.results import read_results
+from satsym.processes.executor import executor
 
 
 def serve(module, home, arguments):
@@ -65,6 +67,8 @@ def test_a_benchmark_survives_a_killed_worker(cluster, tmp_path):
 
 def test_cubes_survive_a_killed_worker_and_stop_when_they_are_not_wanted(cluster, command, tmp_path):
     address, workers, _ = cluster
+    with executor(halves, 1, address) as pool:
+        assert leaves_of(pool, range(5)) == list(range(5))
     flags = ["--cubes", 6, "--scheduler", address]
     assert command("run", "-", *flags, input=dimacs(satsym.generate("ramsey", 3, 4, 8).clauses)).returncode == 10
     text = dimacs(satsym.generate("ramsey", 3, 4, 6).clauses)

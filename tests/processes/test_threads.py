@@ -77,12 +77,12 @@ def test_a_job_does_not_hold_another_threads_pipe_open(hard):
 def test_pools_and_an_ignored_sigchld(hard):
     program = """
         import multiprocessing, os, signal, sys, satsym
-        from satsym.solve import run
+        from satsym.portfolio.searches import solver
         with multiprocessing.Pool(2) as pool:
             print(*(answer.satisfiable for answer in pool.map(satsym.run, [[[1]], [[1], [-1]]])))
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
         print(satsym.run([[1, 2]], jobs=3).satisfiable, satsym.run(sys.argv[1], strategy="none", time_limit=0.2).reason)
-        run.find_model = lambda *_: os._exit(3)
+        solver.find_model = lambda *_: os._exit(3)
         try:
             satsym.run([[1, 2]], strategy="none")
         except satsym.SolverError:

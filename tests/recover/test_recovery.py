@@ -320,8 +320,8 @@ def test_a_sparse_matrix_has_its_ones_first():
         model.add("totalizer", [-x for x in row], 5)
     for column in columns_of(matrix(9, 7)):
         model.add("totalizer", column, 3)
-    ((names, leaders),) = preprocess(load(model.clauses), Options(), Stopwatch()).leaders
-    assert sorted(to_dimacs(names[leaders.order]).tolist()) == list(range(-63, 0))
+    ((names, order, *_),) = preprocess(load(model.clauses), Options(), Stopwatch()).leaders
+    assert sorted(to_dimacs(names[order]).tolist()) == list(range(-63, 0))
 
 
 @pytest.mark.parametrize("extra", [[[1, 14]], [[-3]], [[1, 14, -20], [5, 33]]])

@@ -47,8 +47,8 @@ def test_no_cube_is_dropped_on_the_engines_word():
     """This engine claims that the assignment has a smaller image under the first generator, whatever it is."""
     problem = load(satsym.generate("ramsey", 3, 4, 8))
     pruning = preprocess(problem, Options(without=frozenset({"lex", "cut"})), Stopwatch())
-    ((literals, leaders),) = pruning.leaders
-    g, order, claims = leaders.generators[0], leaders.order, []
+    (part,) = pruning.leaders
+    g, (literals, order, *_), claims = part.structure().generators()[0], part, []
 
     def violation(values, _):
         claims.append(clause_against(g, order[: np.argmax(g[order] != order) + 1], values))
@@ -61,7 +61,7 @@ def test_no_cube_is_dropped_on_the_engines_word():
 
 
 @pytest.mark.parametrize("solver", ["kissat404", "cadical195"])
-def test_local_cubes(solver, unforked):
+def test_local_cubes(solver):
     for clauses in ([], [[]], pigeonhole(6, 5), *(planted(seed)[0] for seed in seeds(5))):
         task = Task(lambda clauses=clauses: load(clauses), Options("linear"), [solver], conquer=CubeAndConquer(8, 2))
         assert solve(task).satisfiable == satisfiable(clauses)

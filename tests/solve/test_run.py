@@ -13,31 +13,32 @@ from watching import started, until
 
 import satsym
 from satsym.options import Options
-from satsym.solve import run as runner
+from satsym.portfolio.searches import preprocessing, solver
+from satsym.portfolio.team import deciding_team
 from satsym.solve.task import Task
 
 
 def test_a_wrong_model_is_never_passed_on(monkeypatch):
-    monkeypatch.setattr(runner, "find_model", lambda name, formula, proof: np.arange(formula.points) % 2 == 1)
+    monkeypatch.setattr(solver, "find_model", lambda name, formula, proof: np.arange(formula.points) % 2 == 1)
     with pytest.raises(satsym.SolverError, match="does not satisfy"):
         satsym.run([[1, 2]])
 
 
 @pytest.mark.filterwarnings("ignore:solving unpruned")
 def test_a_crashed_member_does_not_end_the_race(monkeypatch):
-    monkeypatch.setattr(runner, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+    monkeypatch.setattr(preprocessing, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     answer = satsym.run(pigeonhole(8, 7), jobs=2)
     assert (answer.satisfiable, answer.pruned) == (False, False) and answer.solver in ("kissat404", "cadical195")
 
 
 def test_a_portfolio_preprocesses_once_and_leaves_nothing(monkeypatch, tmp_path):
-    preprocess, before = runner.preprocess, psutil.Process().children(recursive=True)
+    preprocess, before = preprocessing.preprocess, psutil.Process().children(recursive=True)
 
     def counting(*arguments):
         (tmp_path / str(os.getpid())).touch()
         return preprocess(*arguments)
 
-    monkeypatch.setattr(runner, "preprocess", counting)
+    monkeypatch.setattr(preprocessing, "preprocess", counting)
     answer = satsym.run(satsym.generate("pigeonhole", 16, variant="binary"), jobs=4, time_limit=60)
     assert (answer.satisfiable, answer.pruned) == (False, True)
     assert len(list(tmp_path.iterdir())) == 1
@@ -60,7 +61,7 @@ def exhaust(*_):
 
 @pytest.mark.parametrize("failure", [exhaust, lambda *_: os.kill(os.getpid(), signal.SIGKILL)])
 def test_preprocessing_without_memory_leaves_the_formula_to_the_solver(failure, monkeypatch):
-    monkeypatch.setattr(runner, "preprocess", failure)
+    monkeypatch.setattr(preprocessing, "preprocess", failure)
     with pytest.warns(RuntimeWarning, match="solving unpruned.*out of memory"):
         answer = satsym.run(iter(pigeonhole(6, 5)))
     assert (answer.satisfiable, answer.pruned) == (False, False)
@@ -75,7 +76,7 @@ def test_a_proof_that_stopped_halfway_is_not_continued(monkeypatch, tmp_path):
 
 
 def test_a_solver_without_memory_is_not_started_again(monkeypatch):
-    monkeypatch.setattr(runner, "find_model", exhaust)
+    monkeypatch.setattr(solver, "find_model", exhaust)
     with pytest.raises(MemoryError):
         satsym.run(pigeonhole(4, 4))
 
@@ -89,8 +90,8 @@ def test_a_solver_without_memory_is_not_started_again(monkeypatch):
     ],
 )
 def test_every_named_solver_runs(jobs, plain, pruned):
-    line_up = Task(None, Options(), ["cadical", "Glucose", "minisat"], jobs).line_up()
-    assert (line_up.plain, line_up.pruned) == (plain, pruned)
+    team = deciding_team(Task(None, Options(), ["cadical", "Glucose", "minisat"], jobs).solvers, jobs, proof=False)
+    assert (team.plain, team.pruned) == (plain, pruned)
 
 
 def test_a_second_solver_is_raced_or_named_in_a_warning(hard, command):
@@ -102,7 +103,7 @@ def test_a_second_solver_is_raced_or_named_in_a_warning(hard, command):
 
 
 def test_a_worker_that_is_told_to_end_was_interrupted(monkeypatch, hard):
-    monkeypatch.setattr(runner, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGTERM))
+    monkeypatch.setattr(preprocessing, "preprocess", lambda *_: os.kill(os.getpid(), signal.SIGTERM))
     answer = satsym.run(hard)
     assert (answer.satisfiable, answer.reason) == (None, "interrupted")
     with started("enumerate", hard, "--freeze", "1-420", descendants=1) as (running, family):

@@ -20,7 +20,7 @@ from satsym.arrays import Ints
 from satsym.budget import Budget
 from satsym.formula.probe import Probe
 from satsym.proof.step import Step, clauses_of
-from satsym.prune.leaders import Leaders
+from satsym.prune.leaders import Leaders, exact_minimality, minimality
 from satsym.prune.protocol import Context, Offer
 from satsym.prune.rules.lex import chains
 
@@ -53,12 +53,13 @@ def leaders(context: Context, given: Leaders) -> Iterator[Offer]:
     trail = _native.Propagator(formula + clauses_of(given.steps, context.variables()))
     exact = None
     if "exact" in context.rules and given.weight >= _LEAST_WEIGHT_IF_EXACT:
-        exact = given.exact_minimality(context.budget.share(2 * share))
+        exact = exact_minimality(given.generators, given.order, context.budget.share(2 * share))
     if exact:
         walked = _walk_prefixes(trail, given.literals, exact, context.budget.share(2 * share), _TICKS_PER_EXACT_TEST)
     else:
         budget = context.budget.share(share, most)
-        walked = _walk_prefixes(trail, given.literals, given.minimality(context.random, budget), budget, math.inf)
+        test = minimality(given.structure, given.order, context.random, budget)
+        walked = _walk_prefixes(trail, given.literals, test, budget, math.inf)
     clauses, elements = walked[0], walked[1][: _USEFUL_IF_EXACT if exact else _USEFUL]
     yield Offer([Step("mmc", given.literals[None, list(c)]) for c in clauses if len(c) <= _LONGEST_CLAUSE])
     if "lex" in context.rules:

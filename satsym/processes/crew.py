@@ -1,4 +1,4 @@
-"""Running jobs side by side."""
+"""Running jobs in workers, and listening to them."""
 
 import math
 import selectors
@@ -6,16 +6,11 @@ import socket
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
-from functools import partial
-from typing import Any, Self, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack
+from typing import Any, Self
 
-from satsym.errors import LimitError
 from satsym.processes.worker import Job, Kind, Send, Worker
-
-S = TypeVar("S")
-T = TypeVar("T")
 
 _TICK = 0.1
 
@@ -84,69 +79,30 @@ class Crew:
             self._selector.unregister(worker.channel)
 
 
-def _messages(
-    jobs: Sequence[Job], time_limit: float | None, copy: Copy | None
-) -> Generator[tuple[Kind, Any], None, None]:
-    """The jobs' news, results and errors, until the time limit. Closing the generator stops the jobs.
+def supervised(
+    job: Job, time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
+) -> Any:
+    """The job's result, from a process of its own, or None at the time limit.
 
-    Every moment there is also None as news.
+    `listen` gets the job's news, and None every moment.
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     with Crew(copy) as crew:
-        for job in jobs:
-            crew.start(job)
-        while crew.running and (left := deadline - time.monotonic()) > 0:
-            yield from ((kind, body) for _, kind, body in crew.messages(left))
-            yield "news", None
-
-
-def shared_out(items: Sequence[S], work: Callable[[Iterator[S]], Iterable[T]], jobs: int) -> Generator[T, None, None]:
-    """All that `work` yields in several processes. Each takes the next item whenever it is ready for one."""
-    # The workers share this file's offset, so each read hands out the next item.
-    with tempfile.TemporaryFile(buffering=0) as queue:
-        queue.write(b"".join(number.to_bytes(4) for number in range(len(items))))
-        queue.seek(0)
-
-        def job(send: Send) -> None:
-            for result in work(items[int.from_bytes(number)] for number in iter(partial(queue.read, 4), b"")):
-                send([result])
-
-        with closing(_messages([job] * min(jobs, len(items)), None, None)) as messages:
-            for kind, body in messages:
-                # An item that was lost with its worker leaves the answer open.
+        crew.start(job)
+        while (left := deadline - time.monotonic()) > 0:
+            for _, kind, body in crew.messages(left):
+                if kind == "result":
+                    return body
                 if kind == "error":
                     raise body
-                yield from body or ()
-
-
-def race(
-    jobs: Sequence[Job], time_limit: float | None = None, listen: Send = lambda _: None, copy: Copy | None = None
-) -> Any:
-    """The first result, or None at the time limit. A job that fails does not end the race, unless all do.
-
-    `listen` gets the jobs' news, and None when there has been none for a moment.
-    """
-    errors = []
-    with closing(_messages(jobs, time_limit, copy)) as messages:
-        for kind, body in messages:
-            if kind == "result":
-                return body
-            if kind == "error":
-                errors.append(body)
-            else:
                 listen(body)
-    if len(errors) == len(jobs):
-        # One that was stopped might still have answered, so the failure of another is not the cause.
-        raise next((error for error in errors if isinstance(error, LimitError)), errors[0])
+            listen(None)
     return None
 
 
-def first_of(jobs: Sequence[Callable[[Send], T]], send: Send) -> T:
-    """A race within a job, which passes its news on. A single job needs no process of its own."""
-    if len(jobs) == 1:
-        return jobs[0](send)
-    result: T = race(jobs, listen=lambda news: None if news is None else send(news))
-    return result
+def scratch_folder() -> AbstractContextManager[str]:
+    """For the temporary files of workers, which may be killed before they can remove them."""
+    return tempfile.TemporaryDirectory(prefix="satsym-", ignore_cleanup_errors=True)
 
 
 def _copy(source: socket.socket, target: Callable[[bytes], None]) -> bool:

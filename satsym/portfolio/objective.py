@@ -14,6 +14,7 @@ from satsym.formula.formula import MAX_WEIGHT, Formula, literal_flags
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Soft
 from satsym.formula.tags import relaxed
+from satsym.portfolio.events import Model
 
 
 class Linear(NamedTuple):
@@ -71,6 +72,9 @@ class Objective:
         paid = np.concatenate(([0], np.cumsum(self._weights * true[self.supports.literals])))
         totals: list[int] = np.diff(paid[self.supports.starts]).tolist()
         return max(form.constant + total for form, total in zip(self.forms, totals, strict=True))
+
+    def model(self, true: Flags) -> Model:
+        return Model(true := self.completed(true), self.cost(true))
 
     def at_most(self, cost: int, variables: int) -> Formula:
         """The constraints that say so: one for each form. If they need new variables, those follow `variables`."""

@@ -12,7 +12,7 @@ from typing import Any
 
 from cpmpy.solvers.solver_interface import ExitStatus
 
-from satsym.cpmpy.behind import Behind
+from satsym.cpmpy.wrapper import Wrapper
 
 _TRIAL = 1.0
 """In seconds. Pruning takes about as long and can mislead the search, so a model that is solved by then is spared."""
@@ -21,7 +21,7 @@ _CALLBACKS = frozenset({"display", "solution_callback"})
 _NEED_EVERY_SOLUTION = ("enumerate_all_solutions", "fix_variables_to_their_hinted_value")
 
 
-class BehindOrTools(Behind):
+class OrToolsWrapper(Wrapper):
     """One `CpSolver` serves every call, so that it keeps the caller's settings and has the latest statistics."""
 
     def __init__(self, cpm_model: Any, name: str, **options: Any) -> None:

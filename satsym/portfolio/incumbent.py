@@ -1,35 +1,21 @@
-"""Where the searches meet. Each sends what it finds to the optimiser, which checks it and posts the best for all."""
+"""The best model so far. The portfolio checks and posts it, and the searches can read it while they run."""
 
 import math
 import mmap
 import zlib
-from typing import NamedTuple
 
 import numpy as np
 
 from satsym.arrays import Flags
 from satsym.backends.one_call import assignment
 from satsym.formula.formula import Formula, literal_flags
-from satsym.optimise.objective import Objective
-from satsym.processes.worker import Send
+from satsym.portfolio.events import Bound, Emit, Model
+from satsym.portfolio.objective import Objective
 
 _STAMP = 4
 
 
-class Found(NamedTuple):
-    """News of a model."""
-
-    true: Flags
-    cost: int
-
-
-class Proved(NamedTuple):
-    """News that no model costs less than this. It is infinite if there is no model."""
-
-    bound: float
-
-
-class Board:
+class Incumbent:
     """One model, in memory that forked processes share. A checksum tells a reader whether it has seen a whole one."""
 
     def __init__(self, points: int) -> None:
@@ -53,24 +39,24 @@ class Board:
 
 
 def _stamp_of(bits: bytes) -> bytes:
-    """Never 0, which stands for an empty board."""
+    """Never 0, which stands for no model."""
     return (zlib.crc32(bits) or 1).to_bytes(_STAMP)
 
 
-class Desk:
-    """One search's side of the board. It speaks in the numbers of a compact copy of the objective."""
+class View:
+    """The problem and the incumbent as one search sees them: in the numbers of a compact copy of the objective."""
 
-    def __init__(self, objective: Objective, board: Board, send: Send, added: Formula | None = None) -> None:
+    def __init__(self, objective: Objective, incumbent: Incumbent, emit: Emit, added: Formula | None = None) -> None:
         """With pruning clauses, `best` is of no use: it may violate them."""
-        self._whole, self._board, self._send = objective, board, send
+        self._whole, self._incumbent, self._emit = objective, incumbent, emit
         self.objective, numbering = (objective if added is None else objective.with_pruning(added)).compact()
         self._names = numbering.names[numbering.names < objective.hard.points]
-        self._best: Found | None = None
+        self._best: Model | None = None
         self._seen, self._bound = b"", -math.inf
 
-    def best(self) -> Found | None:
+    def best(self) -> Model | None:
         """Of all the models that any search has found."""
-        if (stamp := self._board.stamp) != self._seen and (true := self._board.read()) is not None:
+        if (stamp := self._incumbent.stamp) != self._seen and (true := self._incumbent.read()) is not None:
             self._seen = stamp
             self._keep(true)
         return self._best
@@ -80,15 +66,15 @@ class Desk:
         whole = self._whole.completed(assignment(self._whole.hard.points, self._names[true[: len(self._names)]]))
         self.best()
         if is_best := self._keep(whole):
-            self._send(Found(whole, self._whole.cost(whole)))
+            self._emit(Model(whole, self._whole.cost(whole)))
         return is_best
 
     def proved(self, bound: float) -> None:
         if bound > self._bound:
             self._bound = bound
-            self._send(Proved(bound))
+            self._emit(Bound(bound))
 
     def _keep(self, true: Flags) -> bool:
         if is_better := (cost := self._whole.cost(true)) < (self._best.cost if self._best else math.inf):
-            self._best = Found(true[self._names], cost)
+            self._best = Model(true[self._names], cost)
         return is_better

@@ -46,7 +46,7 @@ class _WillHaveAnObjective(Model):  # type: ignore[misc]
         return True
 
 
-class Behind(SolverInterface):  # type: ignore[misc]
+class Wrapper(SolverInterface):  # type: ignore[misc]
     """It has two solvers of that kind, each made when it is first needed.
 
     The pruned one serves for as long as the model stays as it is, and only the variables that were frozen are assumed.
@@ -75,7 +75,7 @@ class Behind(SolverInterface):  # type: ignore[misc]
         # OR-Tools' callbacks look variables up in this, so it has to be the other solver's.
         del self._varmap
 
-    def add(self, cpm_expr: Any) -> "Behind":
+    def add(self, cpm_expr: Any) -> "Wrapper":
         constraints = Snapshots().of(toplevel_list(cpm_expr))
         self._tell(get_variables(constraints), lambda solver: solver.add(constraints))
         self._constraints += constraints

@@ -63,7 +63,7 @@ def test_symmetries_keep_the_cost():
     assert satsym.find_symmetries(formula).order == 6
 
 
-def test_run_finds_the_optimum(unforked):
+def test_run_finds_the_optimum():
     for seed in seeds(10):
         formula, n = weighted(seed)
         answer, best = satsym.run(formula, jobs=1 + seed % 2), optimum(formula, models(formula.hard, n))
@@ -76,7 +76,7 @@ NEW = "c new\n3 1 0\nh 1 2 0\nh -1 -2 0\n3 2 0\n5 -3 0\n4 0\n0 3 0\n"
 
 
 @pytest.mark.parametrize("text", [OLD, NEW])
-def test_both_formats_run_and_survive_break(text, command, unforked):
+def test_both_formats_run_and_survive_break(text, command):
     pruned = command("break", "-", input=text).stdout
     assert pruned.startswith("p wcnf") == (text == OLD)
     assert len(pruned.splitlines()) > len(text.splitlines()) - (text == NEW)
@@ -115,7 +115,7 @@ def test_refusals(arguments, text, message, command):
 
 
 @pytest.mark.parametrize("solver", ["cadical103", "cadical", "glucose", "minisat", "maplesat", "ergo"])
-def test_any_incremental_solver_serves(solver, command, unforked):
+def test_any_incremental_solver_serves(solver, command):
     done = command("run", "-q", "-", "--solver", solver, input=OLD)
     assert (done.returncode, done.stdout.splitlines()[0]) == (30, "o 7")
 
@@ -200,7 +200,7 @@ def test_an_unfinished_run_has_no_cost_but_a_best_model(tmp_path):
 
 
 @pytest.mark.parametrize("solver", INCREMENTAL)
-def test_each_solver_with_few_hard_clauses_or_none(solver, unforked):
+def test_each_solver_with_few_hard_clauses_or_none(solver):
     rarer = [([], [[1], [-1], [-1, 2]]), ([[1, -1]], [[2]]), ([[1], [-1]], [[2]]), ([[]], [[1]])]
     for hard, soft in [([], [[1]]), *sampled(rarer, 4, INCREMENTAL.index(solver))]:
         formula = WCNF()
@@ -220,7 +220,7 @@ def test_each_solver_with_few_hard_clauses_or_none(solver, unforked):
         (f"p wcnf 1 2 5\n-{2**64} 1 0\n{2**70} -1 0\n", -(2**64)),
     ],
 )
-def test_weights_around_64_bits_survive_break(text, least, tmp_path, unforked):
+def test_weights_around_64_bits_survive_break(text, least, tmp_path):
     (path := tmp_path / "f.wcnf").write_text(text)
     satsym.break_symmetries(path).to_file(out := tmp_path / "out.wcnf")
     assert satsym.run(path).cost == satsym.run(out).cost == least
@@ -261,7 +261,7 @@ def test_signals_that_reach_the_workers_first_leave_the_best_model(number, pause
     assert "c interrupted\n" in output and last_cost(output) == sum(values[i] for i in chosen)
 
 
-def test_negative_weights_keep_their_optimum(tmp_path, unforked):
+def test_negative_weights_keep_their_optimum(tmp_path):
     for seed in seeds(10):
         random, formula, n = Random(seed), WCNF(), 4
         for _ in range(random.randint(1, 4)):

@@ -13,8 +13,8 @@ from cpmpy.solvers.ortools import OrtSolutionCounter, OrtSolutionPrinter
 from cpmpy.solvers.solver_interface import ExitStatus, SolverStatus
 from ortools.sat.python.cp_model import CpSolver
 
-from satsym.cpmpy.behind import Behind
-from satsym.cpmpy.behind_ortools import BehindOrTools
+from satsym.cpmpy.ortools_wrapper import OrToolsWrapper
+from satsym.cpmpy.wrapper import Wrapper
 
 x = cp.intvar(0, 4, shape=4, name="x")
 PLAINLY = {"num_workers": 1, "symmetry_level": 0, "linearization_level": 0, "cp_model_presolve": False}
@@ -26,10 +26,10 @@ def pigeons():
     return cp.Model([cp.any(row) for row in b], [~p | ~q for column in b.T for p, q in combinations(column, 2)])
 
 
-@pytest.mark.parametrize("kind", [Behind, BehindOrTools])
+@pytest.mark.parametrize("kind", [Wrapper, OrToolsWrapper])
 def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked(kind, monkeypatch):
     # OR-Tools would solve this small model before anything is pruned.
-    monkeypatch.setattr(BehindOrTools, "_has_a_trial", lambda *_: False)
+    monkeypatch.setattr(OrToolsWrapper, "_has_a_trial", lambda *_: False)
     b = cp.boolvar(shape=4)
     model = cp.Model(cp.sum(b) == 2, cp.AllDifferent(x[:2]))
     assert model.solveAll(solver="satsym:ortools") == 6 * 20
@@ -50,8 +50,8 @@ def test_behind_the_pruning_another_solver_gives_right_answers_whatever_is_asked
 
 
 def test_an_easy_model_is_not_pruned(monkeypatch):
-    monkeypatch.setattr("satsym.cpmpy.behind.Breaking", None)
-    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", 60)
+    monkeypatch.setattr("satsym.cpmpy.wrapper.Breaking", None)
+    monkeypatch.setattr("satsym.cpmpy.ortools_wrapper._TRIAL", 60)
     assert cp.Model(cp.sum(x) == 7).solve(solver="satsym:ortools")
 
 
@@ -60,7 +60,7 @@ def test_an_easy_model_is_not_pruned(monkeypatch):
 )
 def test_at_the_time_limit_the_better_of_the_two_calls_counts(statuses, value, monkeypatch):
     script, stopped = iter(zip(statuses.split(), (3, 1), strict=True)), Event()
-    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", 0)
+    monkeypatch.setattr("satsym.cpmpy.ortools_wrapper._TRIAL", 0)
     monkeypatch.setattr(CpSolver, "stop_search", lambda _: stopped.set())
 
     def solve(solver, **_):
@@ -82,10 +82,10 @@ def test_at_the_time_limit_the_better_of_the_two_calls_counts(statuses, value, m
 
 @pytest.mark.parametrize(("trial", "settings", "proves"), [(0, {}, True), (60, {"max_number_of_conflicts": 0}, False)])
 def test_only_a_trial_that_satsym_ends_is_followed_by_pruning(trial, settings, proves, monkeypatch):
-    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", trial)
+    monkeypatch.setattr("satsym.cpmpy.ortools_wrapper._TRIAL", trial)
     model = pigeons()
     if not proves:
-        monkeypatch.setattr("satsym.cpmpy.behind.Breaking", None)
+        monkeypatch.setattr("satsym.cpmpy.wrapper.Breaking", None)
     assert not model.solve(solver="satsym:ortools", time_limit=60, **PLAINLY, **settings)
     assert model.status().exitstatus == (ExitStatus.UNSATISFIABLE if proves else ExitStatus.UNKNOWN)
 
@@ -128,8 +128,8 @@ def test_solve_all_has_the_hint_and_neither_old_assumptions_nor_a_lasting_limit(
 
 
 def test_a_model_that_keeps_changing_is_pruned_ever_more_rarely(monkeypatch):
-    calls, prune = [], Behind._prune
-    monkeypatch.setattr(Behind, "_prune", lambda *arguments: calls.append(1) or prune(*arguments))
+    calls, prune = [], Wrapper._prune
+    monkeypatch.setattr(Wrapper, "_prune", lambda *arguments: calls.append(1) or prune(*arguments))
     solver = cp.SolverLookup.get("satsym:ortools", cp.Model(cp.AllDifferent(x)))
     for bound in range(20, 13, -1):
         solver += cp.sum(x) < bound
@@ -139,7 +139,7 @@ def test_a_model_that_keeps_changing_is_pruned_ever_more_rarely(monkeypatch):
 
 @pytest.mark.parametrize("name", ["ortools", "pysat"])
 def test_a_refused_statement_leaves_nothing_behind(name):
-    solver = (BehindOrTools if name == "ortools" else Behind)(cp.Model(cp.AllDifferent(x)), name)
+    solver = (OrToolsWrapper if name == "ortools" else Wrapper)(cp.Model(cp.AllDifferent(x)), name)
     for _ in range(2):
         with pytest.raises(AttributeError):
             solver += [x[0] == 4, cp.DirectConstraint("no_such", (x[0],))]
@@ -221,7 +221,7 @@ def test_the_weights_of_a_float_sum_are_copied_too():
 
 @pytest.mark.parametrize("stop", ["stop_search", "Ctrl-C"])
 def test_a_stop_between_the_two_searches_ends_the_call(stop, monkeypatch):
-    monkeypatch.setattr("satsym.cpmpy.behind_ortools._TRIAL", 0.05)
+    monkeypatch.setattr("satsym.cpmpy.ortools_wrapper._TRIAL", 0.05)
 
     def prune(self, frozen):
         self.ort_solver.stop_search() if stop == "stop_search" else signal.raise_signal(signal.SIGINT)
@@ -231,17 +231,17 @@ def test_a_stop_between_the_two_searches_ends_the_call(stop, monkeypatch):
         limits.append(self.parameters.max_time_in_seconds)
         return solve(self, *arguments, **named)
 
-    real, limits, solve = Behind._prune, [], CpSolver.solve
-    monkeypatch.setattr(Behind, "_prune", prune)
+    real, limits, solve = Wrapper._prune, [], CpSolver.solve
+    monkeypatch.setattr(Wrapper, "_prune", prune)
     monkeypatch.setattr(CpSolver, "solve", search)
     model = pigeons()
     solver = cp.SolverLookup.get("satsym:ortools", model)
     assert not solver.solve(time_limit=20, **PLAINLY) and limits[1] < 1
-    monkeypatch.setattr(Behind, "_prune", real)
+    monkeypatch.setattr(Wrapper, "_prune", real)
     assert not solver.solve(time_limit=20, **PLAINLY) and solver.status().exitstatus == ExitStatus.UNSATISFIABLE
 
 
 def test_ctrl_c_is_raised_if_or_tools_is_not_to_catch_it(monkeypatch):
-    monkeypatch.setattr(Behind, "_prune", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(Wrapper, "_prune", lambda *_: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         pigeons().solve(solver="satsym:ortools", display=lambda: None, catch_sigint_signal=False, time_limit=20)

@@ -4,36 +4,45 @@ import numpy as np
 
 from satsym import _native
 from satsym.formula.formula import MAX_WEIGHT, ODD, Formula, Sum, literal_flags
-from satsym.optimise.board import Desk, Found
-from satsym.optimise.objective import Objective
+from satsym.portfolio.events import Emit, Model
+from satsym.portfolio.incumbent import View
+from satsym.portfolio.objective import Objective
+from satsym.portfolio.search import Search
 
 _SAMPLE = 50
 """So many literals of a violated constraint are weighed against each other."""
 _TENURE = 5
 """A variable rests for up to so many steps after a flip."""
 _TICKS, _TICKS_PER_LITERAL = 3_000_000, 50
-"""Between two looks at the board. That is several times what it costs to check a model."""
+"""Between two looks at the incumbent. That is several times what it costs to check a model."""
 
 
-def walk(desk: Desk, seed: int) -> None:
+class Walk(Search):
+    title = "local search"
+
+    def work(self, emit: Emit) -> None:
+        walk(self.view(emit), self.state.options.seed)
+
+
+def walk(view: View, seed: int) -> None:
     """It proves nothing, and returns only if the problem does not suit it."""
-    objective = desk.objective
+    objective = view.objective
     hard = objective.hard.normalised()
     if (hard.bounds == ODD).any() or not (hard.sizes.all() and len(objective.supports.literals)):
         return
     ticks = _TICKS + _TICKS_PER_LITERAL * len(hard.literals)
     while True:
-        walker = _walker(objective, hard, start := desk.best(), seed := seed + 1)
+        walker = _walker(objective, hard, start := view.best(), seed := seed + 1)
         # It starts again whenever another search has found a better model.
-        while desk.best() is start:
+        while view.best() is start:
             if walker.walk(ticks):
-                start = desk.best() if desk.found(literal_flags(walker.model().view(np.bool_))) else start
+                start = view.best() if view.found(literal_flags(walker.model().view(np.bool_))) else start
 
 
-def _walker(objective: Objective, hard: Formula, best: Found | None, seed: int) -> _native.Walker:
+def _walker(objective: Objective, hard: Formula, best: Model | None, seed: int) -> _native.Walker:
     forms = [form for form in objective.forms if form.literals]
     most = max(form.constant + sum(form.weights) for form in forms)
-    # Huge numbers are rounded. The desk takes a model only at its exact cost.
+    # Huge numbers are rounded. The view takes a model only at its exact cost.
     shift = ((most - min(form.constant for form in forms)) // (MAX_WEIGHT // 4)).bit_length()
     wanted, goals = best.cost - 1 if best else most, []
     for literals, weights, constant in forms:

@@ -11,7 +11,9 @@ from satsym.arrays import Flags, ints
 from satsym.backends.one_call import assignment
 from satsym.encode.cnf import encode_bound, encode_cardinalities
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
-from satsym.optimise.board import Desk, Found
+from satsym.portfolio.events import Emit, Model
+from satsym.portfolio.incumbent import View
+from satsym.portfolio.search import Search
 
 _CONFLICTS = 300
 """For one call within a neighbourhood."""
@@ -21,29 +23,38 @@ _FREED = 0.05
 """A neighbourhood that holds nothing better frees its core, and this share of the rest."""
 
 
-class Descent:
-    def __init__(self, desk: Desk, solver: str, seed: int) -> None:
-        self._desk, self._objective, self._name, self._random = desk, desk.objective, solver, Random(seed)
+class Descent(Search):
+    title = "descent by {solver}"
+    is_complete = True
+
+    def work(self, emit: Emit) -> None:
+        assert self.solver
+        Neighbourhoods(self.view(emit), self.solver, self.state.options.seed + self.place.rank).run()
+
+
+class Neighbourhoods:
+    def __init__(self, view: View, solver: str, seed: int) -> None:
+        self._view, self._objective, self._name, self._random = view, view.objective, solver, Random(seed)
         self._cnf = encode_cardinalities(self._objective.hard)
         self._load()
 
     def run(self) -> None:
         """Until the best model is shown to be optimal, or that there is none."""
-        desk = self._desk
+        view = self._view
         self._prefer(to_dimacs(self._objective.supports.literals ^ 1).tolist())
-        while not desk.best():
+        while not view.best():
             if self._solve([], 10 * _CONFLICTS) is False:
-                return desk.proved(math.inf)
+                return view.proved(math.inf)
         if len(self._objective.forms) == 1:
             self._take_greedy_steps()
-        while best := desk.best():
+        while best := view.best():
             self._demand(best.cost - 1)
             if not self._search_near(best):
-                return desk.proved(best.cost)
+                return view.proved(best.cost)
 
     def _take_greedy_steps(self) -> None:
         """Try to save one weight after another, the heaviest first. That needs no encoding of their sum."""
-        (form,), saved, best = self._objective.forms, list[int](), self._desk.best()
+        (form,), saved, best = self._objective.forms, list[int](), self._view.best()
         assert best
         true, calls = best.true, min(_GREEDY_CALLS, _GREEDY_LITERALS // self._cnf.points)
         for _, x in sorted(zip(form.weights, form.literals, strict=True), key=lambda term: -term[0]):
@@ -56,7 +67,7 @@ class Descent:
                 true = self._latest
             saved.append(wanted)
 
-    def _search_near(self, best: Found) -> bool:
+    def _search_near(self, best: Model) -> bool:
         """Hold on to the best model, and let go of it where the solver finds it in the way.
 
         Returns False if nothing is better even with all of it let go.
@@ -100,5 +111,5 @@ class Descent:
         status: bool | None = self._solver.solve_limited(assumed)
         if status:
             self._latest: Flags = assignment(self._objective.hard.points, from_dimacs(self._solver.get_model() or []))
-            self._desk.found(self._latest)
+            self._view.found(self._latest)
         return status

@@ -31,7 +31,7 @@ _LONGEST_SIGNED = 4
 """A longer XOR gets only two of its faces."""
 
 
-class Picture:
+class ModelGraph:
     def __init__(self, terms: Terms, variables: Sequence[int], classes: Sequence[Sequence[int]]) -> None:
         """`variables` are the terms that are such. They get the first vertices, in order, and the values the next."""
         self._terms, self._colours = terms, dict[Hashable, int]()
@@ -204,9 +204,9 @@ class Picture:
 class Verifier:
     """Whether a permutation of variables and values maps the model onto itself. It looks only at what is above them."""
 
-    def __init__(self, picture: Picture) -> None:
-        self._literals, self._roots = picture.faces, picture.roots
-        self._faces, self._above = [*picture.first_faces, *picture.roots], defaultdict[int, list[int]](list)
+    def __init__(self, graph: ModelGraph) -> None:
+        self._literals, self._roots = graph.faces, graph.roots
+        self._faces, self._above = [*graph.first_faces, *graph.roots], defaultdict[int, list[int]](list)
         for index, (_, edges) in enumerate(self._faces):
             for literal, _ in edges:
                 self._above[literal >> 1].append(index)

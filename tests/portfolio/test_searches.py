@@ -23,19 +23,24 @@ import satsym
 from satsym.arrays import ints
 from satsym.backends import one_call
 from satsym.formats.load import load
-from satsym.optimise import optimiser
-from satsym.optimise.board import Board, Desk, Found, Proved
-from satsym.optimise.cores import find_cores
-from satsym.optimise.descent import Descent
-from satsym.optimise.objective import Linear, Objective
-from satsym.optimise.refutation import Question, decide
-from satsym.optimise.walk import walk
 from satsym.options import Options
 from satsym.pipeline import preprocess
-from satsym.solve.optimum import Bound
+from satsym.portfolio import line_up
+from satsym.portfolio.events import Attempt, Bound, Model
+from satsym.portfolio.incumbent import Incumbent, View
+from satsym.portfolio.objective import Linear, Objective
+from satsym.portfolio.search import Place, Shares
+from satsym.portfolio.searches import cores
+from satsym.portfolio.searches.bound_query import BoundQuery, DividingQuery
+from satsym.portfolio.searches.cores import find_cores
+from satsym.portfolio.searches.descent import Neighbourhoods
+from satsym.portfolio.searches.walk import walk
+from satsym.portfolio.state import State
+from satsym.portfolio.team import Team
+from satsym.solve.run import BestPossible
 from satsym.solve.supervise import solve
 from satsym.solve.task import Task
-from satsym.statistics import Stopwatch
+from satsym.statistics import Statistics, Stopwatch
 
 WEIGHTS = [(1,), (1, 2, 3), (-3, -1, 2), (2**70, 2**70 + 1, -(2**65), 7), (10**30, 3 * 10**30)]
 
@@ -81,10 +86,10 @@ class Case:
 
     def check(self, news):
         """A run can be stopped after any piece of news, so each must be right."""
-        if isinstance(news, Found):
+        if isinstance(news, Model):
             assert self.costs[tuple(2 * news.true[2 : 2 * self.formula.nv + 2 : 2] - 1)] == news.cost
-        elif isinstance(news, Proved):
-            assert news.bound <= self.best
+        elif isinstance(news, Bound):
+            assert news.cost <= self.best
 
 
 class LargestOf(Case):
@@ -107,11 +112,11 @@ class LargestOf(Case):
 def heard(case, search, added=None):
     """The least cost and the highest bound that the search reports."""
     news = []
-    search(Desk(case.objective, Board(case.objective.hard.points), news.append, added))
+    search(View(case.objective, Incumbent(case.objective.hard.points), news.append, added))
     for each in news:
         case.check(each)
-    bounds = [each.bound for each in news if isinstance(each, Proved)]
-    return min((each.cost for each in news if isinstance(each, Found)), default=inf), max(bounds)
+    bounds = [each.cost for each in news if isinstance(each, Bound)]
+    return min((each.cost for each in news if isinstance(each, Model)), default=inf), max(bounds)
 
 
 def test_cores_find_the_optimum_on_the_plain_and_the_pruned_formula():
@@ -119,43 +124,61 @@ def test_cores_find_the_optimum_on_the_plain_and_the_pruned_formula():
         case = Case(seed)
         pruning = preprocess(case.problem, Options(), Stopwatch())
         for added in (None, pruning.added):
-            assert heard(case, lambda desk: find_cores(desk, "glucose3"), added) == (case.best, case.best), seed
+            assert heard(case, lambda view: find_cores(view, "glucose3"), added) == (case.best, case.best), seed
 
 
 @pytest.mark.parametrize("kind", [Case, LargestOf])
 def test_descent_finds_the_optimum(kind):
     for seed in seeds(20):
         case, solver = kind(seed), INCREMENTAL[seed % len(INCREMENTAL)]
-        assert heard(case, lambda desk, s=solver: Descent(desk, s, 0).run()) == (case.best, case.best), seed
+        assert heard(case, lambda view, s=solver: Neighbourhoods(view, s, 0).run()) == (case.best, case.best), seed
+
+
+def query_on(problem, objective, kind=BoundQuery):
+    state = State(problem, objective, Options(), Statistics(seconds={"read": 0}), False, stood=inf)
+    return kind(state, Place(Shares(1), Team(1, for_queries=["cadical195"] * 2), "cadical195"))
+
+
+def asked(problem, objective, cost):
+    """The first attempt at pruning the problem within that cost, and the answer of the solver behind it."""
+    query, events = query_on(problem, objective), []
+    query.state.lower, query.state.upper = -(10**40), cost + 1
+    _, preprocessing = query.with_helpers()
+    assert query.choose() is None and preprocessing.choose()
+    preprocessing.work(events.append)
+    query.goal.attempt, query.goal.is_pending = next(e for e in events if isinstance(e, Attempt)), False
+    assert query.choose()
+    query.work(events.append)
+    return query.attempt, events[-1]
 
 
 @pytest.mark.parametrize("kind", [Case, LargestOf])
-def test_a_question_is_answered_rightly_on_each_side_of_the_optimum(kind):
+def test_a_query_is_answered_rightly_on_each_side_of_the_optimum(kind):
     pruned = 0
     for seed in seeds(25):
-        case, news = kind(seed), []
-        for cost in [None] if case.best == inf else [case.best - 1, case.best, None]:
-            answer = decide(case.problem, case.objective, cost, Options(), "cadical195", news.append)
+        case = kind(seed)
+        for cost in {case.best - 1, case.best, inf}:
+            attempt, answer = asked(case.problem, case.objective, cost)
             case.check(answer)
             if case.best == inf or cost == case.best - 1:
-                assert answer == Proved(case.best), seed
+                assert isinstance(answer, Bound) and answer.cost == case.best, seed
             else:
-                assert isinstance(answer, Found) and (cost is None or answer.cost == cost), seed
-        pruned += any("lex" in statistics.clauses for _, statistics in news)
-    assert pruned > 3
+                assert isinstance(answer, Model) and cost in (inf, answer.cost), seed
+            pruned += "lex" in attempt.statistics.clauses
+    assert pruned > 6
 
 
 @pytest.mark.parametrize("kind", [Case, LargestOf])
 def test_local_search_reports_only_models_and_reaches_the_optimum(kind, monkeypatch):
-    monkeypatch.setattr("satsym.optimise.walk._TICKS", 20_000)
+    monkeypatch.setattr("satsym.portfolio.searches.walk._TICKS", 20_000)
     for seed in seeds(20):
         case, costs, looks = kind(seed), [inf], iter([None] * 60)
-        board = Board(case.objective.hard.points)
-        desk = Desk(case.objective, board, lambda news, c=case, to=costs: c.check(news) or to.append(news.cost))
+        incumbent = Incumbent(case.objective.hard.points)
+        view = View(case.objective, incumbent, lambda news, c=case, to=costs: c.check(news) or to.append(news.cost))
         # The walk never ends by itself.
-        monkeypatch.setattr(board, "read", looks.__next__)
+        monkeypatch.setattr(incumbent, "read", looks.__next__)
         with suppress(StopIteration):
-            walk(desk, 0)
+            walk(view, 0)
         # It sees huge weights rounded, and an objective without a literal needs no search.
         assert costs[-1] == case.best or abs(case.best) > 2**60 or len(set(case.costs.values())) == 1, seed
 
@@ -170,7 +193,7 @@ def test_whenever_a_run_is_stopped_its_model_and_its_bound_are_right(kind):
         )
         models, bounds = (
             [n for n in news if isinstance(n, satsym.Answer)],
-            [n.value for n in news if isinstance(n, Bound)],
+            [n.value for n in news if isinstance(n, BestPossible)],
         )
         costs = [case.costs[tuple(np.sign(model.model))] for model in models]
         assert costs == [model.cost for model in models] == sorted(set(costs), reverse=True), seed
@@ -178,23 +201,36 @@ def test_whenever_a_run_is_stopped_its_model_and_its_bound_are_right(kind):
         assert (answer.cost, answer.bound) == ((None, None) if case.best == inf else (case.best, case.best))
 
 
-def test_a_question_stays_within_the_gap_and_its_steps_grow_with_its_gains():
-    deciding, halfway = Question(0), Question(0.5)
-    assert deciding.choose(0, inf, []) and deciding.cost is None and not halfway.choose(0, inf, [])
-    assert deciding.choose(10, 100, []) and halfway.choose(10, 100, []) and (deciding.cost, halfway.cost) == (99, 55)
-    deciding.note_gain(10**400)
-    assert deciding.choose(10, 100, []) and deciding.cost == 55 and not halfway.choose(10, 100, [55])
-    assert halfway.choose(0, 10**400, []) and not halfway.choose(9, 10, [])
-    assert [deciding.is_open(*gap) for gap in ((55, 56), (56, 99), (0, 55))] == [True, False, False]
+def test_a_query_stays_within_the_gap_and_its_steps_grow_with_its_gains():
+    case = Case(1)
+    deciding = query_on(case.problem, case.objective)
+    state = deciding.state
+    dividing = DividingQuery(state, deciding.place)
+
+    def costs(lower, upper):
+        state.lower, state.upper = lower, upper
+        return deciding.cost_to_ask(), dividing.cost_to_ask()
+
+    assert costs(0, inf) == (inf, None) and costs(9, 10) == (9, None) and costs(10, 100) == (99, 55)
+    assert costs(0, 10**400) == (10**400 - 1, 10**400 // 2)
+    deciding.hear(Model(None, 100), deciding)
+    assert costs(10, 100) == (55, 55)
+    deciding.choose()
+    goal = deciding.goal
+    assert costs(10, 100) == (55, None)
+    for gap, is_open in ((55, 56), True), ((56, 99), False), ((0, 55), False):
+        deciding.goal, state.queried = goal, [56]
+        costs(*gap), deciding.choose()
+        assert (deciding.goal is goal) == is_open
 
 
 def test_a_model_that_is_half_written_is_not_read():
-    board, true = Board(40), np.arange(40) % 2 == np.arange(40) // 2 % 2
-    assert board.read() is None
-    board.post(true)
-    assert (board.read() == true).all()
-    board._memory[-1] ^= 128
-    assert board.read() is None
+    incumbent, true = Incumbent(40), np.arange(40) % 2 == np.arange(40) // 2 % 2
+    assert incumbent.read() is None
+    incumbent.post(true)
+    assert (incumbent.read() == true).all()
+    incumbent._memory[-1] ^= 128
+    assert incumbent.read() is None
 
 
 def soft_pigeons(pigeons, holes):
@@ -205,16 +241,17 @@ def soft_pigeons(pigeons, holes):
 
 
 def test_a_wrong_model_and_a_wrong_bound_are_errors(monkeypatch):
-    monkeypatch.setattr(optimiser, "find_cores", lambda desk, _: desk.found(np.arange(1000) % 2 == 0) and time.sleep(9))
+    monkeypatch.setattr(line_up, "TABLE", [row for row in line_up.TABLE if row.search is cores.Cores])
+    monkeypatch.setattr(cores, "find_cores", lambda view, _: view.found(np.arange(1000) % 2 == 0) and time.sleep(9))
     with pytest.raises(satsym.SolverError, match="does not satisfy the input"):
         satsym.run(soft_pigeons(4, 2))
-    monkeypatch.setattr(optimiser, "find_cores", lambda desk, _: desk.found(np.arange(1000) % 2 > 0) and desk.proved(5))
+    monkeypatch.setattr(cores, "find_cores", lambda view, _: view.found(np.arange(1000) % 2 > 0) and view.proved(5))
     with pytest.raises(satsym.SolverError, match="ruled out a model"):
         satsym.run(soft_pigeons(4, 2))
 
 
 def test_the_others_go_on_when_one_search_is_killed(monkeypatch):
-    monkeypatch.setattr(optimiser, "find_cores", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+    monkeypatch.setattr(cores, "find_cores", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.warns(RuntimeWarning, match="going on without cores"):
         assert satsym.run(soft_pigeons(14, 12)).cost == 2
 
@@ -263,7 +300,7 @@ def test_only_as_many_searches_run_as_there_are_jobs_and_none_is_left(jobs):
 
 def test_a_bound_has_more_symmetry_than_a_maximum():
     """Twelve vertices of a clique, and thirteen colours."""
-    clique, news = load(pigeonhole(12, 13)), []
+    clique = load(pigeonhole(12, 13))
     objective = Objective(clique.hard, [Linear([2 * v], [(v - 1) % 13 + 1], 0) for v in range(1, 157)])
-    assert decide(clique, objective, 11, Options(), "kissat404", news.append) == Proved(12)
-    assert news[0][0].refuted
+    attempt, answer = asked(clique, objective, 11)
+    assert attempt.pruning.refuted and answer == Bound(12)

@@ -1,0 +1,56 @@
+"""All that a search can say."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from satsym.arrays import Flags
+from satsym.pipeline import Pruning
+from satsym.statistics import Statistics
+
+
+class Model(NamedTuple):
+    """It is checked before anything rests on it."""
+
+    true: Flags
+    cost: int
+
+
+class Bound(NamedTuple):
+    """No model costs less. It is infinite if there is no model. Only a complete search is believed."""
+
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A preprocessing that is better than those before it."""
+
+    pruning: Pruning
+    statistics: Statistics
+
+    @property
+    def seconds(self) -> float:
+        return sum(self.statistics.seconds.values())
+
+
+class Progress(NamedTuple):
+    """A stage has begun."""
+
+    stage: str
+
+
+class Prospect(NamedTuple):
+    """How likely the work at hand now is to pay. The share of the time follows that."""
+
+    is_good: bool
+
+
+class Report(NamedTuple):
+    """The times and yields of a search's own stages. They are shown if it is the one that answers."""
+
+    statistics: Statistics
+
+
+Event = Model | Bound | Attempt | Progress | Prospect | Report
+Emit = Callable[[Event], None]
