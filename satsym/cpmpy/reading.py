@@ -46,6 +46,9 @@ def deeply() -> Iterator[None]:
 def kind_of(expression: Any) -> str:
     """The name of CPMpy's class whose meaning it has, or "". A subclass has none if it says anew what it means."""
     kind = _kind_of_class(expression.__class__)
+    # A count goes into the rows that are arrays, but takes a list for one thing.
+    if kind in ("Among", "Count"):
+        return "" if any(isinstance(x, list | tuple) for x in expression.args[0]) else kind
     if kind not in _TAKE_ROWS_UNCHECKED:
         return kind
     entries = expression.args if kind == "NValue" else chain.from_iterable(filter(is_any_list, expression.args))

@@ -89,7 +89,7 @@ def run_benchmark(
         trials = (trial for instance, own in lacking if own for trial in _trials(instance, own, limits))
         total = len(instances) * len(pipelines)
         listen(done := total - wanted, total)
-        with executor(_row_of, jobs, scheduler if wanted else None) as pool:
+        with executor(_row_of, jobs, scheduler if wanted else None, has_files=True) as pool:
             pool.submit(trials)
             for row in pool.results():
                 results.append(row)

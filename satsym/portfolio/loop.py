@@ -82,7 +82,7 @@ class Portfolio:
         warning = search.excuse(error) if error else None
         if error or search.goal is self._state.input:
             self._searches = [other for other in self._searches if other is not search]
-        if not any(other.is_complete for other in self._searches):
+        if not any(other.can_finish for other in self._searches):
             raise error or SolverError(f"{search.name} ended without an answer")
         if warning:
             warnings.warn(warning, RuntimeWarning, stacklevel=1)

@@ -37,7 +37,7 @@ class Search(Seat):
     title = ""
     """For messages. `{solver}` stands for the solver's name."""
     is_complete = False
-    """Whether it would end with the answer, given the time. Only then does its "there is none" mean anything."""
+    """Whether it leaves nothing out. Only then does its "there is none" mean anything."""
     checks_generators = False
 
     def __init__(self, state: State, place: Place) -> None:
@@ -55,6 +55,11 @@ class Search(Seat):
     @property
     def name(self) -> str:
         return self.title.format(solver=self.solver)
+
+    @property
+    def can_finish(self) -> bool:
+        """Whether it could end the run if it were the only one left."""
+        return self.is_complete
 
     @property
     def is_pruned(self) -> bool:

@@ -54,6 +54,8 @@ class State:
     """The cost of the best model."""
     stood: float = 0
     """For how many seconds that model has been the best."""
+    is_head_start: bool = False
+    """Whether preprocessing is still within its own."""
     queried: list[float] = field(default_factory=list)
     """The bounds that open queries would prove."""
 

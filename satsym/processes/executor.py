@@ -20,9 +20,8 @@ S_contra = TypeVar("S_contra", contravariant=True)
 T_co = TypeVar("T_co", covariant=True)
 
 Work = Callable[[S], Iterable[T]]
-"""Yields the results for one item. It runs in a process that may be killed at any time, and whose temporary files
-are then removed. Locally one copy of it gets item after item, and so can keep what it has learnt. For a cluster it
-is pickled, and each item gets a fresh copy."""
+"""Yields the results for one item, in a process that may be killed at any time. Locally one copy of it gets item after
+item, and so can keep what it has learnt. For a cluster it is pickled, and each item gets a fresh copy."""
 
 
 class Pool(Protocol[S_contra, T_co]):
@@ -60,19 +59,24 @@ class Executor(Generic[S, T]):
 
 
 @contextmanager
-def executor(work: Work[S, T], jobs: int, scheduler: str | None = None) -> Iterator[Executor[S, T]]:
-    """On the cluster of the scheduler, if there is one. Leaving the block stops all work."""
+def executor(
+    work: Work[S, T], jobs: int, scheduler: str | None = None, *, has_files: bool = False
+) -> Iterator[Executor[S, T]]:
+    """On the cluster of the scheduler, if there is one. Leaving the block stops all work.
+
+    With `has_files` it also removes the work's temporary files. That takes a folder, which a caller that is itself
+    killed would leave behind.
+    """
     with ExitStack() as stack:
         if scheduler:
             yield Executor(stack.enter_context(cluster(scheduler, work)))
         else:
-            yield Executor(_Processes(work, jobs, stack))
+            yield Executor(_Processes(work, jobs, stack.enter_context(scratch_folder()) if has_files else None, stack))
 
 
 class _Processes(Generic[S, T]):
-    def __init__(self, work: Work[S, T], jobs: int, stack: ExitStack) -> None:
-        self._work, self._jobs = work, jobs
-        self._scratch, self._stack = stack.enter_context(scratch_folder()), stack
+    def __init__(self, work: Work[S, T], jobs: int, scratch: str | None, stack: ExitStack) -> None:
+        self._work, self._jobs, self._scratch, self._stack = work, jobs, scratch, stack
         self._crew = stack.enter_context(Crew())
         self._inboxes: dict[Worker, socket.socket] = {}
         self._idle: list[Worker] = []

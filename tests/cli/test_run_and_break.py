@@ -104,7 +104,9 @@ def test_break_writes_through_links_and_to_devices(command, tmp_path):
         ["time limit", "ctrl-c", "terminate", "kill"], [(["--cubes", 8, "--jobs", 2], 4), (["--jobs", 3], 4), ([], 2)]
     ),
 )
-def test_no_process_is_left(ending, family, hard):
+def test_no_process_or_file_is_left(ending, family, hard, monkeypatch):
+    (scratch := hard.parent / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
     flags, descendants = family
     limit = ["--time-limit", 1.5] * (ending == "time limit")
     with started("run", hard, "--strategy", "none", *flags, *limit, descendants=descendants) as (running, _):
@@ -113,6 +115,7 @@ def test_no_process_is_left(ending, family, hard):
         elif ending != "time limit":
             getattr(running, ending)()
         output, errors = running.communicate(timeout=30)
+    assert not list(scratch.iterdir())
     if ending != "kill":
         assert (running.returncode, output.splitlines()[-1], errors) == (0, "s UNKNOWN", "")
 

@@ -108,6 +108,7 @@ def test_answers_where_a_decomposition_is_wrong_or_fails(way):
         (cp.Inverse(b[:2], b[2:]), True),
         (g.AllEqualExceptN(x[:2], x[2]) & (x[2] == 2) & (x[0] > x[1]) & (x[1] > 0), True),
         (cp.Count([x[:2], b[:2]], 1) == 3, True),
+        (cp.Count([list(x[:2]), list(b[:2])], 1) == 3, False),
         (cp.Among([x[:2], b[:2]], [1, 2]) == 4, True),
         (cp.GlobalCardinalityCount([b[:2], b[2:]], [1], [1]), True),
     ):

@@ -43,13 +43,17 @@ class Job:
 class Run:
     """It stands in for the crew. By a search's class, `scripts` says what each job sends after how many seconds."""
 
-    def __init__(self, scripts, jobs=1, *, deciding=True, options=None, generators=()):
+    def __init__(self, scripts, jobs=1, *, deciding=True, options=None, generators=(), named=()):
         problem = replace(load([[1, 2]]), known=read_generators(generators))
         objective = Objective(problem.hard, [Linear([], [], 0) if deciding else Linear([2, 4], [50, 50], 0)])
         if not deciding:
             problem = replace(problem, soft=True)
         self.state = State(problem, objective, options or Options(), Statistics(seconds={"read": 0}), deciding)
-        team = deciding_team([], jobs, proof=False) if deciding else optimising_team([], jobs, is_linear=True)
+        team = (
+            deciding_team(list(named), None if named else jobs, proof=False)
+            if deciding
+            else optimising_team([], jobs, is_linear=True)
+        )
         self._scripts, self._running, self.now, self.jobs, self.heard = scripts, [], 0, [], []
         turns = Turns(self, jobs, lambda: self.now)
         self._portfolio = Portfolio(self.state, line_up(self.state, team), turns, lambda e, _: self.heard.append(e))
@@ -106,6 +110,12 @@ def test_preprocessing_has_a_head_start_and_then_less_and_less():
     assert not run.until(13.3) and run.seconds() == {"Preprocessing": about(3.3), "Solver": about(10)}
     assert not run.until(36.3) and run.seconds() == {"Preprocessing": about(6.3), "Solver": about(30)}
     assert len(run.of("Solver")) == 1
+
+
+def test_several_named_solvers_wait_for_the_head_start_too():
+    run = Run({}, 2, named=["cadical195", "glucose42"])
+    assert not run.until(0.25) and not run.of("Solver")
+    assert not run.until(0.5) and len(run.of("Solver")) == 2
 
 
 @pytest.mark.parametrize(("when", "solved"), [(0.1, 0), (0.6, 1 + 8.4 / 2)])
@@ -191,3 +201,10 @@ def test_the_run_goes_on_while_a_complete_search_is_left():
         with pytest.raises(SolverError, match="it died"):
             Run(scripts | {"BoundQuery": dies}, deciding=False).until(60)
     assert len(warned) == 6
+
+
+@pytest.mark.filterwarnings("ignore:going on without")
+def test_a_query_that_only_divides_the_gap_cannot_finish():
+    with pytest.raises(SolverError, match="it died"):
+        dies = [(0, CrashError("it died"))]
+        Run(dict.fromkeys(("Cores", "Descent", "_QueryPreprocessing", "BoundQuery"), dies), 2, deciding=False).until(60)

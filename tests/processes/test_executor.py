@@ -33,7 +33,7 @@ def test_an_item_that_is_lost_is_an_error_and_leaves_no_file():
         os.kill(os.getpid(), signal.SIGKILL)
 
     folders = []
-    with pytest.raises(SolverError, match="without an answer"), executor(work, 1) as pool:
+    with pytest.raises(SolverError, match="without an answer"), executor(work, 1, has_files=True) as pool:
         pool.submit([0])
         folders.extend(pool.results())
     assert len(folders) == 1 and not os.path.exists(folders[0])

@@ -103,6 +103,10 @@ class BoundQuery(PrunedSearch):
 class DividingQuery(BoundQuery):
     """The others divide the gap between the bounds evenly."""
 
+    @property
+    def can_finish(self) -> bool:
+        return False
+
     def cost_to_ask(self) -> float | None:
         lower, upper = self.state.lower, self.state.upper
         if upper == math.inf:

@@ -62,6 +62,10 @@ class Preprocessing(Climbing):
         """An objective that only the portfolio knows of might lack the input's symmetry."""
         return state.prunes and (state.is_deciding or state.problem.soft is not None)
 
+    def choose(self) -> Hashable:
+        self.state.is_head_start = self.credit > 0
+        return self.goal
+
     def hear(self, event: Event, sender: Search) -> None:
         shares = self.place.shares
         match event:

@@ -26,7 +26,7 @@ class Solver(PrunedSearch):
         self.is_choosy = climbs(state.options) and not (state.conquer or place.team.plain)
 
     def choose(self) -> Hashable:
-        if self.state.input.is_pending and not self.is_choosy:
+        if self.state.input.is_pending and (self.state.is_head_start or not self.is_choosy):
             return None
         task, spare = super().choose(), self.place.team.spare
         self.solver = self.place.solver if self.is_pruned else spare[self.place.rank % len(spare)]
