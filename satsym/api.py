@@ -91,8 +91,9 @@ def _options(
     return Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary), bool(trusted))
 
 
-def _read(clauses: Source, frozen: Iterable[int], symmetries: Generators = ()) -> Problem:
-    return replace(load(clauses).freezing(load_variables(frozen, "frozen")), known=read_generators(symmetries))
+def _read(clauses: Source, frozen: Iterable[int], symmetries: Generators = (), invariant: Generators = ()) -> Problem:
+    problem = load(clauses).freezing(load_variables(frozen, "frozen"))
+    return replace(problem, known=read_generators(symmetries), invariant=read_generators(invariant).generators)
 
 
 def break_symmetries(
@@ -108,6 +109,7 @@ def break_symmetries(
     symmetries: Generators = (),
     binary_proof: bool = False,
     trust_symmetries: bool = False,
+    invariant: Generators = (),
 ) -> Pruned:
     """Add clauses that leave fewer symmetric copies of each assignment.
 
@@ -115,8 +117,9 @@ def break_symmetries(
     each assignment of the `frozen` variables. `proof` is a file for the steps in DSR, as text unless `binary_proof` is
     set; only rules that can be certified then run. A formula whose comments ask for the number of all its models is
     not pruned, unless `prune_anyway` is set. `symmetries` are generators that you know, each as in
-    `Symmetries.generators` or as a string such as "(1 2)(3 -4)". With `trust_symmetries` they are not verified. The
-    other arguments are those of ``satsym break``.
+    `Symmetries.generators` or as a string such as "(1 2)(3 -4)". With `trust_symmetries` they are not verified.
+    `invariant` holds permutations in the same form: only the assignments that they fix are kept. The other arguments
+    are those of ``satsym break``.
 
     >>> pigeons = [[1, 2], [3, 4], [5, 6], [-1, -3], [-1, -5], [-3, -5], [-2, -4], [-2, -6], [-4, -6]]
     >>> break_symmetries(pigeons).added[-1]
@@ -125,7 +128,7 @@ def break_symmetries(
     check_proof_path(proof, clauses)
     options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries)
     watch = Stopwatch()
-    problem = watch.read(lambda: _read(clauses, frozen, symmetries))
+    problem = watch.read(lambda: _read(clauses, frozen, symmetries, invariant))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
         pruning = preprocess_for_output(problem, options, watch, stream, prune_anyway=prune_anyway)
     return Pruned(as_handed_on(problem, options), pruning.added, watch.statistics)
@@ -164,20 +167,23 @@ def run(
     symmetries: Generators = (),
     binary_proof: bool = False,
     trust_symmetries: bool = False,
+    invariant: Generators = (),
 ) -> Answer:
     """Prune and solve in other processes, as ``satsym run`` does. A model is checked against the input.
 
     With `jobs` above 1, pruned and plain configurations of the solvers race, and the first answer wins. Without
     `jobs`, each named solver gets the pruned formula.
     `proof` is a file for a DSR refutation, as text unless `binary_proof` is set. It is written only if the formula is
-    unsatisfiable.
+    unsatisfiable. With `invariant`, the answer holds only for the assignments that those permutations fix.
 
     >>> run([[1, 2], [-1, 2], [-2, -1]], jobs=2).model
     [-1, 2]
     """
     check_proof_path(proof, clauses)
     options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries)
-    return solve(Task(lambda: _read(clauses, (), symmetries), options, _listed(solver), jobs), time_limit, proof)
+    return solve(
+        Task(lambda: _read(clauses, (), symmetries, invariant), options, _listed(solver), jobs), time_limit, proof
+    )
 
 
 @overload
@@ -189,6 +195,7 @@ def enumerate_orbits(
     effort: float = 1.0,
     project: Iterable[int] | None = None,
     jobs: int = 1,
+    invariant: Generators = (),
 ) -> Iterator[list[int]]: ...
 @overload
 def enumerate_orbits(
@@ -199,6 +206,7 @@ def enumerate_orbits(
     effort: float = 1.0,
     project: Iterable[int] | None = None,
     jobs: int = 1,
+    invariant: Generators = (),
 ) -> Iterator[tuple[list[int], int]]: ...
 def enumerate_orbits(
     clauses: Source,
@@ -208,11 +216,13 @@ def enumerate_orbits(
     effort: float = 1.0,
     project: Iterable[int] | None = None,
     jobs: int = 1,
+    invariant: Generators = (),
 ) -> Iterator[Any]:
     """Exactly one model for each orbit of the formula's group; with `sizes`, pairs of a model and its orbit's size.
 
     With `project`, it lists the assignments to those variables that extend to a model, and sees through encodings.
     With `jobs` above 1, so many processes search, and the orbits come in no fixed sequence.
+    With `invariant`, it lists the models that those permutations fix, by the orbits of the quotient's own group.
 
     >>> sorted(size for _, size in enumerate_orbits([[1, 2, 3]], sizes=True))
     [1, 3, 3]
@@ -221,6 +231,7 @@ def enumerate_orbits(
     """
     jobs = whole_number(jobs, "jobs", 1)
     problem = load(clauses) if project is None else load(clauses).for_projection()
+    problem = replace(problem, invariant=read_generators(invariant).generators)
     shown = None if project is None else load_variables(project, "project")
     enumeration = Enumeration(problem.freezing(load_variables(frozen, "frozen")), Options(effort=effort), shown, jobs)
     found = (pair for rows, each in enumeration.models() for pair in zip(rows.tolist(), each, strict=True))

@@ -14,6 +14,8 @@ STRATEGIES = {
 
 TRUSTED = "the given symmetries are trusted, not verified: UNSATISFIABLE or an optimum holds only if they do"
 
+INVARIANT = "the answer holds only for the assignments that the permutations of --invariant fix"
+
 Phase = Literal["twins", "flips", "rows", "orbit", "sorting", "leaders"]
 """The kinds of symmetry that a rule can be asked about. `satsym/prune/protocol.py` explains them."""
 
@@ -42,6 +44,7 @@ RULES = {
     "lex": Rule("no generator may make an assignment smaller", ("twins", "leaders"), linear=True),
     "mmc": Rule("forbid a beginning that any symmetry makes smaller; that test is MMC", ("leaders",), linear=True),
     "exact": Rule("let mmc search the whole group, and not only elementary Abelian subgroups"),
+    "quotient": Rule("let run also search for a model that a subgroup fixes", certified=True),
 }
 """By the names that `--without` takes. Within a phase, rules are asked in this order."""
 

@@ -23,6 +23,7 @@ from satsym.groups.abelian import two_subgroups
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.groups.structure import Structure
 from satsym.linear.space import VectorSpace
+from satsym.options import Options
 from satsym.pipeline.reduction import reduced
 from satsym.processes.crew import supervised
 from satsym.recover.abstract import in_one_form, recover
@@ -147,7 +148,7 @@ def describe(problem: Problem, effort: float, report: Callable[[Symmetries], Non
         return found
 
     stated = formula if (formula.bounds == 1).all() else in_one_form(formula)
-    view = reduced(dense, effort)
+    view = reduced(dense, Options(effort=effort))
     passed_on(replace(UNKNOWN, names=problem.names or None))
     group = passed_on(replace(group_of(stated), names=problem.names or None))
     abstraction = recover(formula, frozen, Effort.patient(formula, effort), len(names))

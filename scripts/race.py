@@ -135,7 +135,7 @@ def print_ablation(rows: list[Row]) -> None:
 
 
 def ablations() -> list[Pipeline]:
-    command, rules = (*BREAK.command, "--without"), sorted(Options().rules)
+    command, rules = (*BREAK.command, "--without"), sorted(Options().rules - {"quotient"})
     without = [Pipeline(f"without {rule}", Tool(rule, (*command, rule)), KISSAT) for rule in rules]
     return [*without, Pipeline("strategy linear", Tool("linear"), KISSAT)]
 

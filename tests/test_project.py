@@ -21,6 +21,7 @@ LAYERS = [
     {"recover"},
     {"proof", "constraints"},
     {"prune", "backends"},
+    {"quotient"},
     {"pipeline"},
     {"portfolio", "symmetries"},
     {"solve", "dropin"},

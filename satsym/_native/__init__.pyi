@@ -272,6 +272,9 @@ class Walk:
 class Walker:
     """Local search. The last `goals` constraints are tightened at each model."""
 
+    least: float
+    """How near it has come to a model: the least missing weight, in units of each constraint's mean weight."""
+
     def __init__(
         self, formula: _Formula, goals: int, start: NDArray[np.bool_], sample: int, tenure: int, seed: int, /
     ) -> None: ...

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
 
 from satsym.cli.progress import say
 from satsym.cli.streams import write_to_stderr
-from satsym.errors import UsageError
+from satsym.errors import InputError, UsageError
 from satsym.formats.files import atomic_output, check_proof_path, is_descriptor, is_same_file
-from satsym.options import RULES, STRATEGIES, TRUSTED, Options
+from satsym.options import INVARIANT, RULES, STRATEGIES, TRUSTED, Options
 
 if TYPE_CHECKING:
     from satsym.arrays import Ints
@@ -86,6 +86,13 @@ def add_input(parser: Parser) -> argparse.Action:
     return file
 
 
+def add_invariant(parser: Parser) -> None:
+    parser.add_argument(
+        "--invariant", metavar="FILE",
+        help="keep to the assignments that these permutations fix, one in each line; they need not be symmetries",
+    )  # fmt: skip
+
+
 def add_pruning(parser: Parser, proof_help: str) -> None:
     strategies = "; ".join(f"{name}: {text}" for name, text in STRATEGIES.items())
     parser.add_argument("--strategy", choices=STRATEGIES, default="auto", help=f"{strategies} (default auto)")
@@ -105,6 +112,7 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
         "--trust-symmetries", action="store_true",
         help="do not verify them, and use no others; you vouch that they keep the models, cut to the moved variables",
     )  # fmt: skip
+    add_invariant(parser)
     parser.add_argument("--proof", metavar="P", help=proof_help)
     parser.add_argument(
         "--binary-proof", action="store_true", help="write the proof in binary, as Kissat and CaDiCaL do by default"
@@ -133,6 +141,8 @@ def options_of(arguments: argparse.Namespace) -> Options:
     )
     if options.trusted and arguments.quiet:
         say(f"satsym: warning: {TRUSTED}")
+    if arguments.invariant and arguments.quiet:
+        say(f"satsym: warning: {INVARIANT}")
     return options
 
 
@@ -148,6 +158,11 @@ def read_input(arguments: argparse.Namespace, *, projecting: bool = False) -> "P
     if path := getattr(arguments, "symmetries", None):
         with open(path, "rb") as stream:
             problem = replace(problem, known=read_generator_lines(stream.read(), path))
+    if path := getattr(arguments, "invariant", None):
+        with open(path, "rb") as stream:
+            problem = replace(problem, invariant=read_generator_lines(stream.read(), path).generators)
+        if not problem.invariant:
+            raise InputError(f"{path}: no permutation in it; a line that begins with 'c' or '#' is a comment")
     problem = problem.for_projection() if projecting else problem
     return problem.freezing(frozen) if len(frozen) else problem
 

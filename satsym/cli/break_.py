@@ -50,5 +50,6 @@ def execute(arguments: argparse.Namespace) -> int:
         write_as(kind, output, as_handed_on(problem, options), pruning.added)
         output.flush()
     if not arguments.quiet:
-        say("\n".join([*comments.opening(options), *comments.preprocessing(watch.statistics)]))
+        opening = comments.opening(options, is_invariant=bool(arguments.invariant))
+        say("\n".join([*opening, *comments.preprocessing(watch.statistics)]))
     return 0

@@ -3,14 +3,16 @@
 from collections.abc import Container, Iterator
 
 from satsym import __version__
-from satsym.options import TRUSTED, Options
+from satsym.options import INVARIANT, TRUSTED, Options
 from satsym.statistics import Statistics, order_in_words
 
 
-def opening(options: Options) -> Iterator[str]:
+def opening(options: Options, *, is_invariant: bool) -> Iterator[str]:
     yield f"c satsym {__version__}, strategy {options.strategy}"
     if options.trusted:
         yield f"c {TRUSTED}"
+    if is_invariant:
+        yield f"c {INVARIANT}"
     if options.left_out:
         yield f"c left out, because a proof cannot certify them: {', '.join(options.left_out)}"
 

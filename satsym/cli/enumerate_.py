@@ -5,11 +5,11 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from satsym.cli.arguments import Commands, add_input, count, listed, positive, read_input, variables
+from satsym.cli.arguments import Commands, add_input, add_invariant, count, listed, positive, read_input, variables
 from satsym.cli.progress import Progress, say
 from satsym.cli.signals import UNFINISHED
 from satsym.errors import InputError, UsageError
-from satsym.options import Options
+from satsym.options import INVARIANT, Options
 
 if TYPE_CHECKING:
     from satsym.arrays import Ints
@@ -38,6 +38,7 @@ def register(commands: Commands) -> None:
         help="list only these variables, such as 1-64, and see through encodings; "
         "without VARS, those of the 'c ind' or 'c p show' lines",
     )  # fmt: skip
+    add_invariant(parser)
     parser.add_argument("--count", action="store_true", help="print only the number of orbits")
     parser.add_argument("--limit", type=count, metavar="N", help="stop after N orbits")
     parser.add_argument("--sizes", action="store_true", help="also print each orbit's size, or with --count their sum")
@@ -57,6 +58,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     def search(send: Send) -> bool:
         enumeration = _enumeration(arguments)
+        if arguments.invariant:
+            send(f"c {INVARIANT}")
         if arguments.project is None and (inputs := enumeration.inputs_of_encodings()) is not None:
             send(_advice(inputs))
         for found in (_counted if arguments.count else _listed)(enumeration, arguments):

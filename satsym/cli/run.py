@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from satsym.backends.solvers import CP_SAT, DEFAULT, DEFAULT_WITH_PROOF
@@ -52,7 +52,7 @@ class _SoFar:
     def __init__(self, quiet: bool) -> None:
         self.best: Answer | None = None
         self.bound: Any = None
-        self._quiet = quiet
+        self.tried, self._quiet = "", quiet
 
     def improve(self, best: "Answer") -> None:
         # The last `o` line must be that of the model that is printed, whenever a signal comes.
@@ -66,7 +66,7 @@ class _SoFar:
             print(f"o {in_digits(self.best.cost)}")
 
     def __str__(self) -> str:
-        return f"solve, best so far {self.best.cost}, bound {self.bound}" if self.best else "solve"
+        return (f"solve, best so far {self.best.cost}, bound {self.bound}" if self.best else "solve") + self.tried
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -85,10 +85,18 @@ def execute(arguments: argparse.Namespace) -> int:
         print("s UNSATISFIABLE")
         return 20
     _comment(_NO_PROOF * (arguments.proof is not None), arguments)
+    _comment(_subgroup(answer), arguments)
     so_far.print_cost_if_quiet()
     print("s SATISFIABLE" if answer.cost is None else "s OPTIMUM FOUND")
     _print_values(answer)
     return 10 if answer.cost is None else 30
+
+
+def _subgroup(answer: "Answer") -> Iterator[str]:
+    if answer.subgroup:
+        yield f"c the model is fixed by a subgroup of order {answer.subgroup_order}"
+        for cycles in answer.subgroup:
+            yield "c generator " + "".join(f"({' '.join(map(str, cycle))})" for cycle in cycles)
 
 
 def _print_values(answer: "Answer") -> None:
@@ -114,6 +122,7 @@ def _unfinished(reason: str, so_far: _SoFar, arguments: argparse.Namespace) -> i
     if not so_far.best:
         print("s UNKNOWN")
         return 0
+    _comment(_subgroup(so_far.best), arguments)
     so_far.print_cost_if_quiet()
     print("s SATISFIABLE")
     _print_values(so_far.best)
@@ -128,7 +137,7 @@ def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
     from satsym.solve.run import BestPossible, News
     from satsym.solve.supervise import solve
     from satsym.solve.task import Task
-    from satsym.statistics import Statistics
+    from satsym.statistics import Statistics, counted
 
     options, progress = options_of(arguments), Progress(arguments.quiet)
     jobs, conquer = arguments.jobs, None
@@ -145,6 +154,9 @@ def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
         match news:
             case events.Progress(stage):
                 progress.stage(stage)
+            case events.Tried():
+                so_far.tried = f", {counted(news.quotients, 'quotient')} tried, {news.open} open"
+                progress.stage(str(so_far))
             case Answer():
                 progress.clear()
                 so_far.improve(news)
@@ -158,7 +170,7 @@ def _solve(arguments: argparse.Namespace, so_far: _SoFar) -> "Answer":
                 printed.update(news.seconds)
         progress.draw()
 
-    _comment(comments.opening(options), arguments)
+    _comment(comments.opening(options, is_invariant=bool(arguments.invariant)), arguments)
     try:
         answer = solve(task, arguments.time_limit, arguments.proof, listen)
     finally:

@@ -49,9 +49,9 @@ class Limits:
     def _spend(self, session: Session, assumed: list[int], conflicts: int) -> bool | None:
         # Switching off the budget of conflicts switches off the others too, so it comes first.
         budgets = {CONFLICTS: conflicts} | {name: left for name, left in self.budgets.items() if name != CONFLICTS}
-        before = _counters(session) if self.budgets else {}
+        before = counters_of(session) if self.budgets else {}
         status = session.solve(assumed, budgets, self.expect_interrupt)
-        after = _counters(session) if self.budgets else {}
+        after = counters_of(session) if self.budgets else {}
         for name, left in self.budgets.items():
             used = after[_COUNTERS[name]] - before[_COUNTERS[name]] if after else budgets[name] * (status is None)
             # To PySAT a budget of 0 is none at all.
@@ -59,7 +59,7 @@ class Limits:
         return status
 
 
-def _counters(session: Session) -> dict[str, Any]:
+def counters_of(session: Session) -> dict[str, Any]:
     try:
         return session.statistics()
     except NotImplementedError:

@@ -13,7 +13,7 @@ pruned solver may be asked and told about those alone, and is dropped at the fir
 
 import math
 from collections import Counter
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +21,11 @@ import numpy as np
 from satsym import _native
 from satsym.arrays import ints
 from satsym.backends.session import Session
-from satsym.dropin.limits import CONFLICTS, Limits
+from satsym.dropin.gambles import Account, Gambles
+from satsym.dropin.limits import CONFLICTS, Limits, counters_of
 from satsym.dropin.statements import Statements
 from satsym.encode.cnf import encode_cardinalities
+from satsym.errors import CheckError
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.known import Known
 from satsym.formula.problem import Problem
@@ -31,6 +33,7 @@ from satsym.options import Options
 from satsym.pipeline import Pruning, preprocess
 from satsym.pipeline.ladder import SHARE, STEP, Ladder
 from satsym.processes.crew import supervised
+from satsym.quotient.view import SymmetricFormula
 from satsym.statistics import Statistics, Stopwatch
 
 _TICKS_PER_CONFLICT, _TICKS_PER_LOADED_LITERAL = 2000, 100
@@ -69,6 +72,8 @@ class _Attempts:
     ladder: Ladder
     ticks: int = 0
     """The work of the latest one."""
+    symmetric: SymmetricFormula | None = None
+    """Of the best one."""
 
 
 Outcome = tuple[bool | None, Held]
@@ -88,7 +93,7 @@ class Policy:
         self._attempts = _Attempts(frozenset(), frozenset(), Ladder(options))
         """At that pruning."""
         self._patience = 0 if self.plain.one_shot else prune_after
-        self._calls = 0
+        self._calls, self._account = 0, Account()
         self._retired: Counter[str] = Counter()
         self.statistics: Statistics | None = None
         self.off: str | None = None
@@ -199,12 +204,41 @@ class Policy:
         """Whenever the search has done enough work to pay for it, prune again on the ladder's next rung."""
         while attempts.ladder.options and self._patience:
             conflicts = math.ceil(STEP * attempts.ticks / SHARE / _TICKS_PER_CONFLICT)
-            outcome = self._run(best, assumed, limits, max(conflicts, self._patience))
+            outcome = self._run_and_gamble(best, attempts, assumed, limits, max(conflicts, self._patience))
             if outcome[0] is not None or (limits and limits.is_reached):
                 return outcome
             if better := self._pruned(attempts, 1, limits):
                 best = self._hold(better, specific=bool(attempts.units))
-        return self._run(best, assumed, limits)
+        return self._run_and_gamble(best, attempts, assumed, limits)
+
+    def _run_and_gamble(
+        self, held: Held, attempts: _Attempts, assumed: list[int], limits: Limits | None, conflicts: int = 0
+    ) -> Outcome:
+        """A budget bounds the work, and phases promise a kind of model. Other searches could keep neither."""
+        is_free = not (self._said.phases or (limits and limits.budgets))
+        if not (is_free and held.session and self._patience and self._options.strategy == "auto"):
+            return self._run(held, assumed, limits, conflicts)
+        done, seed, must_stop = 0, self._options.seed, lambda: bool(limits and limits.is_reached)
+        gambles = Gambles(self._said.formula(), from_dimacs(assumed), attempts.symmetric, self._account, seed)
+        with closing(gambles):
+            while piece := min(max(self._patience, done // 4), conflicts - done if conflicts else math.inf):
+                before, outcome = counters_of(held.session), self._run(held, assumed, limits, int(piece))
+                if outcome[0] is not None or must_stop():
+                    return outcome
+                work = Counter(counters_of(held.session)) - Counter(before)
+                if not work:
+                    # It has been interrupted, or does not count its work.
+                    return self._run(held, assumed, limits, conflicts)
+                if model := gambles.go_on(work["conflicts"], work["propagations"], must_stop):
+                    return self._adopt(model, limits)
+                done += int(piece)
+        return None, held
+
+    def _adopt(self, model: list[int], limits: Limits | None) -> Outcome:
+        """The plain solver checks the model, and then has it as if it had found it."""
+        if (outcome := self._run(self._plain, model, limits))[0] is False:
+            raise CheckError("a model from local search or a quotient does not satisfy the clauses")
+        return outcome
 
     def _hold(self, held: Held, *, specific: bool) -> Held:
         if specific:
@@ -248,6 +282,7 @@ class Policy:
         (pruning, statistics), attempts.ticks = found, _native.clock() - start
         if not attempts.ladder.is_better(pruning):
             return None
+        attempts.symmetric = pruning.symmetric if "quotient" in self._options.rules else None
         order = statistics.group_order or 1
         # Without a probe the call may be an easy one, whose core should stay small.
         is_decisive = pruning.refuted and (not units or self._patience > 0)

@@ -11,7 +11,7 @@ from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.errors import InputError
 from satsym.formula.comments import Comments
 from satsym.formula.formula import Formula
-from satsym.formula.known import Known
+from satsym.formula.known import Generator, Known
 from satsym.formula.parities import with_short_parities_as_clauses
 from satsym.formula.stated import Stated
 from satsym.numeric import Scale
@@ -91,6 +91,8 @@ class Problem:
     known: Known = _NOTHING_KNOWN
     stated: Stated | None = None
     """If it was read from OPB."""
+    invariant: tuple[Generator, ...] = ()
+    """If there are any, only the assignments that these permutations fix are wanted."""
 
     @property
     def variables(self) -> int:

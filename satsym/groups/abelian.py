@@ -1,4 +1,4 @@
-"""Elementary Abelian 2-subgroups: the vector spaces that the linear engine works in."""
+"""Elementary Abelian subgroups: the vector spaces that the linear engine works in."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -8,7 +8,7 @@ import numpy as np
 
 from satsym.arrays import Ints
 from satsym.budget import Budget, count
-from satsym.groups.permutation import commute, conjugate, involution_of, orbits, without_repeats
+from satsym.groups.permutation import commute, conjugate, involution_of, orbits, power_of_order, without_repeats
 from satsym.groups.stabiliser import random_elements
 from satsym.groups.structure import Structure
 from satsym.groups.symmetric import SymmetricGroup
@@ -18,10 +18,10 @@ _SET_UP_CALLS, _SET_UP_PASSES = 150, 8
 """What the linear engine takes to find a group's basis: so many numpy calls, and passes over the generators."""
 
 
-def vector_space(involutions: Ints) -> VectorSpace:
-    """The group of these commuting involutions, in the linear engine's terms."""
-    count(calls=_SET_UP_CALLS, entries=_SET_UP_PASSES * involutions.size)
-    return VectorSpace(involutions)
+def vector_space(generators: Ints) -> VectorSpace:
+    """The group of these commuting elements of one prime order, in the linear engine's terms."""
+    count(calls=_SET_UP_CALLS, entries=_SET_UP_PASSES * generators.size)
+    return VectorSpace(generators)
 
 
 def two_subgroups(structure: Structure, random: Random, budget: Budget) -> list[Ints]:
@@ -41,17 +41,17 @@ def two_subgroups(structure: Structure, random: Random, budget: Budget) -> list[
 
 
 def normal_subgroup(
-    generators: Ints, random: Random, budget: Budget, trials: int = 12, also: Iterable[Ints] = ()
+    generators: Ints, random: Random, budget: Budget, trials: int = 12, also: Iterable[Ints] = (), p: int = 2
 ) -> Ints:
     """A basis of an elementary Abelian normal subgroup, such as a cube's translations. It may be empty.
 
-    An involution that commutes with all its conjugates generates one. It is looked for among the powers of random
-    elements, and of those in `also`.
+    An element of order p that commutes with all its conjugates generates one. It is looked for among the powers of
+    random elements, and of those in `also`.
     """
     basis = generators[:0]
     samples = list(islice(random_elements(generators, random), trials))
     for g in [*also, *samples]:
-        t = involution_of(g)
+        t = power_of_order(g, p)
         if not budget or t is None or not commute(np.array([conjugate(t, h) for h in samples[:12]]), t).all():
             continue
         closure, pending = basis, [t]

@@ -113,18 +113,24 @@ def without_repeats(generators: Ints) -> Ints:
     return generators[list(first.values())[1:]]
 
 
-def involution_of(g: Ints) -> Ints | None:
-    """g to half its order, or None if the order is odd."""
-    lengths = distinct(np.bincount(orbits(g[None])))
-    order = math.lcm(*lengths[lengths > 0].tolist())
-    if order % 2:
-        return None
-    result, exponent = identity(len(g)), order // 2
+def power(g: Ints, exponent: int) -> Ints:
+    result = identity(len(g))
     while exponent:
         if exponent & 1:
             result = compose(g, result)
         g, exponent = compose(g, g), exponent >> 1
     return result
+
+
+def power_of_order(g: Ints, wanted: int) -> Ints | None:
+    """None if that does not divide the order of g."""
+    lengths = distinct(np.bincount(orbits(g[None])))
+    order = math.lcm(*lengths[lengths > 0].tolist())
+    return None if order % wanted else power(g, order // wanted)
+
+
+def involution_of(g: Ints) -> Ints | None:
+    return power_of_order(g, 2)
 
 
 def commute(generators: Ints, g: Ints) -> Flags:

@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from satsym.arrays import Ints, ints
+from satsym.arrays import Ints, distinct, ints
 from satsym.errors import InputError
-from satsym.formula.formula import ODD
+from satsym.formula.formula import ODD, from_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
 from satsym.options import Options
@@ -18,6 +18,7 @@ from satsym.orbits.search import Batch, OrderlySearch
 from satsym.orbits.unique import Unique
 from satsym.processes.executor import executor
 from satsym.prune.residual import Residual
+from satsym.quotient.invariant import Restriction
 from satsym.recover.abstract import in_one_form, recover
 from satsym.recover.effort import Effort
 from satsym.solve.cubes import split
@@ -44,13 +45,21 @@ class Enumeration:
             raise InputError(f"cannot project on variable {project.max()}: the formula has {problem.own_variables}")
         if project is None and problem.own_variables < problem.variables:
             project = ints(np.arange(1, problem.own_variables + 1))
+        self._shown = ints(np.arange(1, problem.variables + 1)) if project is None else distinct(project)
+        self._names = from_dimacs(self._shown)
+        """The literal that stands for each variable that is listed."""
+        if problem.invariant:
+            restriction = Restriction(problem)
+            self._names, problem = restriction.names[self._names], restriction.problem
+            project = None if project is None else restriction.variables(project)
         self._problem, self._options, self._jobs, self._scheduler = problem, options, jobs, scheduler
         self._project = project
         self._numbering = Numbering(in_one_form(problem.hard.normalised()).normalised())
 
     def models(self) -> Iterator[tuple[Ints, list[int]]]:
         """Batches of one assignment of each orbit, as rows of DIMACS literals, with the orbits' sizes."""
-        variables = np.arange(1, self._problem.variables + 1) if self._project is None else np.unique(self._project)
+        variables, columns = np.unique(self._names >> 1, return_inverse=True)
+        literals = np.where(self._names & 1, -self._shown, self._shown)
         names = self._numbering.names[self._plan.order]
         listed = variables.searchsorted(names >> 1)
         unused = np.setdiff1d(np.arange(len(variables)), listed)
@@ -59,7 +68,7 @@ class Enumeration:
             signs[:, listed] = np.where(true ^ (names & 1), 1, -1)
             for free in product((-1, 1), repeat=len(unused)):
                 signs[:, unused] = free
-                yield ints(signs * variables), sizes
+                yield ints(signs[:, columns] * literals), sizes
 
     def counts(self) -> Iterator[tuple[int, list[int]]]:
         """Batches of sizes, and for how many orbits each of them stands, without the work of listing those."""
@@ -68,7 +77,7 @@ class Enumeration:
 
     def inputs_of_encodings(self) -> Ints | None:
         """If a quick look finds encoded constraints, the variables that are not their auxiliaries."""
-        if self._project is not None:
+        if self._project is not None or len(self._shown) != self._problem.variables:
             return None
         formula, frozen = self._numbering.formula, self._numbering.flags(self._problem.frozen)
         abstraction = recover(formula, frozen, Effort.for_pruning(formula, self._options.effort))

@@ -103,7 +103,7 @@ def _readings(dense: Dense, generators: list[Permutation], options: Options) -> 
     if (found := recover(stated, frozen, effort, visible)).differs:
         yield found, ~found.formula.used.repeat(2)
     # Or it reports this one, which the stages will come to by themselves.
-    view = reduced(dense, options.effort)
+    view = reduced(dense, Options(effort=options.effort))
     yield Abstraction(view, [], False), ~view.used.repeat(2)
 
 

@@ -12,10 +12,11 @@ from satsym.encode.cnf import as_cnf
 from satsym.errors import InputWarning
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
-from satsym.options import TRUSTED, Options
+from satsym.options import INVARIANT, TRUSTED, Options
 from satsym.pipeline import Pruning, preprocess
 from satsym.pipeline.ladder import Ladder
 from satsym.proof.writer import ProofFile
+from satsym.quotient.invariant import Restriction
 from satsym.statistics import Stopwatch
 
 _AFFORDABLE = 2
@@ -40,16 +41,20 @@ def preprocess_for_output(
         else:
             weighted = comments.weighted()
             problem = problem.freezing(weighted[weighted <= problem.own_variables])
+    if problem.invariant:
+        restriction = Restriction(problem, has_proof=proof is not None)
+        pruning = preprocess_and_probe(restriction.problem, options, watch)
+        return Pruning(restriction.for_the_input(pruning.added), pruning.refuted)
     if proof:
         return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof))
     return preprocess_and_probe(problem, options, watch)
 
 
 def as_handed_on(problem: Problem, options: Options) -> Problem:
-    """With a comment that says so, if its pruning is taken on trust."""
-    if not options.trusted:
-        return problem
-    return replace(problem, comments=replace(problem.comments, text=problem.comments.text + f"c {TRUSTED}\n".encode()))
+    """With a comment that says so, if its pruning is taken on trust or keeps only some assignments."""
+    text = "".join(f"c {line}\n" for line in [TRUSTED] * options.trusted + [INVARIANT] * bool(problem.invariant))
+    comments = replace(problem.comments, text=problem.comments.text + text.encode())
+    return replace(problem, comments=comments) if text else problem
 
 
 def preprocess_and_probe(problem: Problem, options: Options, watch: Stopwatch) -> Pruning:

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from satsym.arrays import Ints, ints
+from satsym.budget import budget_for
+from satsym.detect.group import detect
 from satsym.formula.dense import Dense
 from satsym.formula.formula import Formula
+from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline.journal import Journal
 from satsym.proof.rewriting import certify, is_short
@@ -15,6 +18,7 @@ from satsym.proof.writer import Proof, ProofFile
 from satsym.prune.ledger import Ledger
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
+from satsym.quotient.view import SymmetricFormula
 from satsym.recover.abstract import Abstraction, recover
 from satsym.recover.block import Block
 from satsym.recover.effort import Effort
@@ -47,6 +51,7 @@ class Reduction:
         self._journal = Journal(watch, ledger)
         self._units = ints([])
         self._recovered: Recovered | None = None
+        self._has_encodings_left = False
 
     def simplify(self) -> None:
         """Propagate units, set pure literals, and shrink the formula."""
@@ -111,14 +116,25 @@ class Reduction:
         if differs and (rewriting := certify(self._numbering.formula, self._units, abstract, frozen, self._effort)):
             self._pruner.ledger.rewrite(rewriting.lines)
             self._journal.recovered(len(blocks), too_large)
+            self._has_encodings_left = too_large > 0
             return rewriting.formula
         self._journal.recovered(0, too_large + len(blocks))
+        self._has_encodings_left = too_large + len(blocks) > 0
         return stated
 
 
-def reduced(dense: Dense, effort: float) -> Formula:
+def reduced(dense: Dense, options: Options) -> Formula:
     """The formula whose symmetry pruning uses, for those who only want to describe that. Empty if it is refuted."""
-    stages = Reduction(dense, Options(effort=effort), Stopwatch(), None, None)
+    stages = Reduction(dense, options, Stopwatch(), None, None)
     stages.simplify()
     stages.recover()
     return Formula.of_lists(dense.formula.variables, []) if stages._is_decided() else stages._residual.formula
+
+
+def symmetric_formula(problem: Problem, options: Options) -> SymmetricFormula | None:
+    """Of a problem without soft clauses, where no preprocessing has it. It needs no proof, whatever the options say."""
+    dense = Dense(problem)
+    formula = reduced(dense, Options(effort=options.effort, without=options.without))
+    budget = budget_for(len(formula.literals), options.effort)
+    group = detect(formula, dense.frozen, budget, guessing="structure" in options.rules)
+    return SymmetricFormula.of(formula, dense.numbering.names, group.parts)

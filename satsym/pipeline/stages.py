@@ -19,6 +19,7 @@ from satsym.pipeline.reduction import Recovered, Reduction
 from satsym.proof.writer import ProofFile
 from satsym.prune.leaders import Leaders, LexOrder
 from satsym.prune.protocol import Rows
+from satsym.quotient.view import SymmetricFormula
 from satsym.statistics import Stopwatch
 
 _ALL_ROUNDS = 2
@@ -40,6 +41,10 @@ class Pruning:
     cut_off: tuple[str, ...] = ()
     had_close_choice: bool = False
     recovered: Recovered | None = None
+    symmetric: SymmetricFormula | None = None
+    """The formula and its group as they were first found, before that was used up."""
+    has_encodings_left: bool = False
+    """Whether recovery found some that a proof could not take, so that the group may be larger."""
 
     def outweighs(self, other: "Pruning | None") -> bool:
         """Whether it promises to more than halve the search that the other leaves."""
@@ -73,7 +78,8 @@ class Stages(Reduction):
         # That recovery served to check the user's generators. A proof needs a certified one.
         super().__init__(dense, options, watch, proof, None if proof else self._known.abstraction)
         self._note_size(len(self._residual.formula.literals))
-        self._is_last_round = False
+        self._is_last_round, self._is_first_round = False, True
+        self._symmetric: SymmetricFormula | None = None
 
     def find_symmetry(self) -> Symmetry:
         """Begin a round, if the formula is still open and effort is left."""
@@ -135,8 +141,9 @@ class Stages(Reduction):
         self._journal.added(counts, added.variables - numbering.formula.variables)
         orders = [LexOrder.of(part, numbering.names) for part in leaders]
         added, journal = numbering.restore(added, self._declared), self._journal
-        was_close = self._pruner.had_close_choice
-        return Pruning(added, ledger.refuted, orders, journal.bits, journal.cut_off, was_close, self._recovered)
+        found = journal.bits, journal.cut_off, self._pruner.had_close_choice, self._recovered
+        symmetric = None if ledger.refuted else self._symmetric
+        return Pruning(added, ledger.refuted, orders, *found, symmetric, self._has_encodings_left)
 
     @property
     def _variables(self) -> int:
@@ -178,6 +185,9 @@ class Stages(Reduction):
             if self._known.generators and not group.complete:
                 found = with_known(found, self._known.generators, residual.formula, residual.frozen, self._visible)
             self._journal.detected(group, found, self._variables)
+        if self._is_first_round:
+            self._symmetric = SymmetricFormula.of(residual.formula, self._numbering.names, found)
+        self._is_first_round = False
         return found
 
     def _arrange(self, found: list[Part]) -> tuple[ArrangedPart, ...]:

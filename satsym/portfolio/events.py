@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from satsym.arrays import Flags
 from satsym.pipeline import Pruning
+from satsym.quotient.view import FixedBy
 from satsym.statistics import Statistics
 
 
@@ -14,6 +15,8 @@ class Model(NamedTuple):
 
     true: Flags
     cost: int
+    fixed_by: FixedBy | None = None
+    """The subgroup in whose quotient it was found."""
 
 
 class Bound(NamedTuple):
@@ -46,11 +49,18 @@ class Prospect(NamedTuple):
     is_good: bool
 
 
+class Tried(NamedTuple):
+    """How many quotients have been searched, and how many of them are still open."""
+
+    quotients: int
+    open: int
+
+
 class Report(NamedTuple):
     """The times and yields of a search's own stages. They are shown if it is the one that answers."""
 
     statistics: Statistics
 
 
-Event = Model | Bound | Attempt | Progress | Prospect | Report
+Event = Model | Bound | Attempt | Progress | Prospect | Report | Tried
 Emit = Callable[[Event], None]

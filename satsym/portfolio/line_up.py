@@ -9,8 +9,9 @@ from satsym.portfolio.searches.cores import Cores
 from satsym.portfolio.searches.cp_sat import CpSatSearch
 from satsym.portfolio.searches.descent import Descent
 from satsym.portfolio.searches.preprocessing import Preprocessing
+from satsym.portfolio.searches.quotients import Quotients
 from satsym.portfolio.searches.solver import PlainSolver, Solver
-from satsym.portfolio.searches.walk import Walk
+from satsym.portfolio.searches.walk import DecidingWalk, Walk
 from satsym.portfolio.state import State
 from satsym.portfolio.team import Team
 
@@ -24,18 +25,24 @@ class Row(NamedTuple):
     """There is one search for each."""
 
 
+def _once(_: Team) -> list[None]:
+    return [None]
+
+
 # fmt: off
 TABLE = [
-    #   search          deciding                          optimising              one for each of
-    Row(Preprocessing,  Shares(0.3, low=0.15, high=1.0),  Shares(0.15, low=0.08), lambda team: [None]),
-    Row(PlainSolver,    Shares(1.0),                      None,                   lambda team: team.plain),
-    Row(Solver,         Shares(1.0),                      None,                   lambda team: team.pruned),
-    Row(Cores,          None,                             Shares(0.25),           lambda team: team.for_cores),
-    Row(Descent,        None,                             Shares(0.12),           lambda team: team.for_descent),
-    Row(Walk,           None,                             Shares(0.08),           lambda team: [None]),
-    Row(CpSatSearch,    None,                             Shares(1.0),            lambda team: team.cp_sat[:1]),
-    Row(BoundQuery,     None,                             Shares(1.0, low=0.2),   lambda team: team.for_queries[:1]),
-    Row(DividingQuery,  None,                             Shares(0.12),           lambda team: team.for_queries[1:]),
+    #   search         deciding                          optimising                        one for each of
+    Row(Preprocessing, Shares(0.3, low=0.15, high=1.0),  Shares(0.15, low=0.08),           _once),
+    Row(PlainSolver,   Shares(1.0),                      None,                             lambda t: t.plain),
+    Row(Solver,        Shares(1.0),                      None,                             lambda t: t.pruned),
+    Row(Quotients,     Shares(0.13, low=0.04, high=1.0), Shares(0.15, low=0.04, high=0.7), _once),
+    Row(DecidingWalk,  Shares(0.05),                     None,                             _once),
+    Row(Walk,          None,                             Shares(0.08),                     _once),
+    Row(Descent,       None,                             Shares(0.12),                     lambda t: t.for_descent),
+    Row(Cores,         None,                             Shares(0.25),                     lambda t: t.for_cores),
+    Row(CpSatSearch,   None,                             Shares(1.0),                      lambda t: t.cp_sat[:1]),
+    Row(BoundQuery,    None,                             Shares(1.0, low=0.2),             lambda t: t.for_queries[:1]),
+    Row(DividingQuery, None,                             Shares(0.12),                     lambda t: t.for_queries[1:]),
 ]
 # fmt: on
 

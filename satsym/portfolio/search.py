@@ -12,6 +12,8 @@ from satsym.portfolio.state import Goal, State
 from satsym.portfolio.team import Team
 from satsym.processes.turns import Seat
 
+_PATIENCE = 0.2
+
 
 class Shares(NamedTuple):
     """Of the time, relative to those of the other searches."""
@@ -39,10 +41,13 @@ class Search(Seat):
     is_complete = False
     """Whether it leaves nothing out. Only then does its "there is none" mean anything."""
     checks_generators = False
+    is_a_gamble = False
+    """If so it waits for a moment, in which the others answer an easy problem."""
 
     def __init__(self, state: State, place: Place) -> None:
         super().__init__(place.shares.usual)
         self.state, self.place, self.solver = state, place, place.solver
+        self.charged = _PATIENCE * self.is_a_gamble
         self.task: Hashable = None
         """What `choose` said last."""
         self.goal: Goal | None = state.input

@@ -21,6 +21,7 @@ _IMPORTED_BY_JOBS = (
     *("ctypes", "heapq", "tarfile", "tempfile", "zipfile"),
     *("numpy.ma", "pindakaas", "pybliss", "pynauty", "pysat.card", "pysat.examples.rc2", "pysat.solvers"),
     *("satsym.constraints", "satsym.mmc.exact", "satsym.mmc.minimality", "satsym.backends.pysat_"),
+    "satsym.quotient.finder",
     *(module_of(name) for name, rule in RULES.items() if rule.phases),
 )
 """What is imported only on use, to save start-up time. A test checks that this list is complete."""

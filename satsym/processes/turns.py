@@ -20,13 +20,14 @@ class Seat:
         self.share = share
         self.credit = 0.0
         """Seconds that it gets before any other, free of charge."""
-        self.seconds = 0.0
-        """How long its present job has run."""
+        self.seconds = self.lifetime = 0.0
+        """How long its present job has run, and how long all its jobs."""
         self.charged = 0.0
         """The seconds that count against it, each divided by its share at the time."""
         self._unrewarded = 0.0
 
     def charge(self, seconds: float) -> None:
+        self.lifetime += seconds
         free = min(seconds, self.credit)
         self.seconds, self.credit, owed = self.seconds + seconds, self.credit - free, (seconds - free) / self.share
         self.charged, self._unrewarded = self.charged + owed, self._unrewarded + owed

@@ -40,8 +40,14 @@ class Answer:
     """For a weighted formula, a value that no model's `cost` is better than. At an optimum it is the cost."""
     names: dict[int, str] | None = field(default=None, repr=False, compare=False)
     """Of the variables that an OPB file does not call x1, x2, ..., by their numbers in the model."""
-    version: int = field(default_factory=lambda: 2, repr=False, compare=False)
-    """Of its pickled form. Version 1 has no `bound` and no `names`."""
+    version: int = field(default_factory=lambda: 3, repr=False, compare=False)
+    """Of its pickled form. Version 1 ends before `bound`, and version 2 here."""
+    subgroup_order: int | None = field(default=None, repr=False, compare=False)
+    """If the model was found in a quotient, the order of the subgroup that fixes it."""
+    subgroup: list[list[list[int]]] | None = field(default=None, repr=False, compare=False)
+    """The generators of that subgroup, each as a list of cycles, as `symmetries=` and `invariant=` take them."""
+    invariant: bool = field(default=False, repr=False, compare=False)
+    """Whether the answer holds only for the assignments that the permutations of `invariant=` fix."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"version": 1} | state)

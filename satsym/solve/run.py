@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from satsym.errors import InputError, UnsupportedError, UsageError
 from satsym.formula.problem import Problem
 from satsym.pipeline import preprocess
-from satsym.portfolio.events import Attempt, Bound, Event, Model, Progress, Report
+from satsym.portfolio.events import Attempt, Bound, Event, Model, Progress, Report, Tried
 from satsym.portfolio.line_up import line_up
 from satsym.portfolio.loop import Portfolio
 from satsym.portfolio.objective import Linear, Objective
@@ -18,6 +18,7 @@ from satsym.portfolio.state import State
 from satsym.processes.crew import Crew
 from satsym.processes.turns import Turns
 from satsym.proof.writer import ProofFile
+from satsym.quotient.invariant import Restriction
 
 # Stored pickles look for `Answer` under this module's name.
 from satsym.solve.answer import Answer, checked
@@ -31,16 +32,18 @@ class BestPossible(NamedTuple):
     value: Any
 
 
-News = Progress | Statistics | Answer | BestPossible
-"""What the caller hears on the way: a stage, what preprocessing has found, a better model, or a better bound."""
+News = Progress | Tried | Statistics | Answer | BestPossible
+"""What the caller hears on the way: a stage, quotients, what preprocessing has found, a better model or bound."""
 
 
 def run(task: Task, proof: ProofFile | None, send: Callable[[News], None]) -> Answer:
     watch = Stopwatch(lambda stage: send(Progress(stage)))
     problem = watch.read(task.read)
     try:
-        state = _state_of(problem, task, watch.statistics, proof)
-        team, outcome = task.team(state), (_Decision if state.is_deciding else _Optimum)(state, send)
+        restriction = Restriction(problem, has_proof=proof is not None) if problem.invariant else None
+        state = _state_of(restriction.problem if restriction else problem, task, watch.statistics, proof)
+        team = task.team(state)
+        outcome = (_Decision if state.is_deciding else _Optimum)(state, problem, restriction, send)
         if task.start is not None:
             outcome.hear(start := state.objective.model(task.start), None)
             state.improve(start)
@@ -64,10 +67,22 @@ def _state_of(problem: Problem, task: Task, reading: Statistics, proof: ProofFil
 class _Outcome:
     """Makes news and an answer of the searches' events."""
 
-    def __init__(self, state: State, send: Callable[[News], None]) -> None:
-        self._state, self._send = state, send
+    def __init__(
+        self, state: State, problem: Problem, restriction: Restriction | None, send: Callable[[News], None]
+    ) -> None:
+        """The searches work on the restriction of the problem, if there is one."""
+        self._state, self._problem, self._restriction, self._send = state, problem, restriction, send
         self._statistics, self._best = state.reading, Answer(False)
         self._watch = Stopwatch(lambda stage: send(Progress(stage)))
+
+    def _checked(self, model: Model, search: Search | None) -> Answer:
+        solver, is_pruned = (search.solver, search.is_pruned) if search else (None, False)
+        true = self._restriction.lifted(model.true) if self._restriction else model.true
+        answer = checked(self._problem, true, self._state.reading, solver, is_pruned)
+        # A symmetry of the restriction need not be a permutation of the input's variables.
+        if self._restriction or not model.fixed_by:
+            return replace(answer, invariant=self._restriction is not None)
+        return replace(answer, subgroup_order=model.fixed_by.order, subgroup=model.fixed_by.generators)
 
     def _note(self, attempt: Attempt) -> None:
         self._statistics = attempt.statistics
@@ -82,24 +97,29 @@ class _Outcome:
         if self._state.prunes and not statistics._is_preprocessed:
             statistics.cut_off = ("preprocessing",)
         solver, is_pruned = (closer.solver, closer.is_pruned) if closer else (None, False)
-        return replace(self._best, statistics=statistics, solver=solver, pruned=is_pruned)
+        is_invariant = self._restriction is not None
+        return replace(self._best, statistics=statistics, solver=solver, pruned=is_pruned, invariant=is_invariant)
 
 
 class _Decision(_Outcome):
-    def __init__(self, state: State, send: Callable[[News], None]) -> None:
-        super().__init__(state, send)
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
         self._reports, self._is_solving = dict[Search | None, Statistics](), False
-        if not state.prunes:
-            send(state.reading)
+        if not self._state.prunes:
+            self._send(self._state.reading)
 
     def hear(self, event: Event, search: Search | None) -> None:
         match event:
-            case Model(true) if search:
+            case Model() if search:
+                if search not in self._reports:
+                    self._reports[search] = Statistics(seconds={"solve": search.seconds}, yields={"solve": search.name})
                 with self._watch.stage("check"):
-                    self._best = checked(self._state.problem, true, self._statistics, search.solver, search.is_pruned)
+                    self._best = self._checked(event, search)
                 self._watch.note("check", "the model satisfies the input")
             case Attempt():
                 self._note(event)
+            case Tried():
+                self._send(event)
             case Report(statistics):
                 self._reports[search] = statistics
             case Progress() if search and (search.solver or not self._is_solving):
@@ -118,11 +138,12 @@ class _Optimum(_Outcome):
         state, soft = self._state, self._state.problem.soft
         match event:
             case Model(true, cost):
-                solver, is_pruned = (search.solver, search.is_pruned) if search else (None, False)
-                answer = checked(state.problem, true, state.reading, solver, is_pruned)
+                answer = self._checked(event, search)
                 assert soft is None or soft.cost(true) == cost, "the objective is not the input's"
                 self._best = answer if soft else replace(answer, cost=cost)
                 self._send(self._best)
+            case Tried():
+                self._send(event)
             case Bound(cost) if cost < math.inf:
                 self._send(BestPossible(soft.objective(int(cost)) if soft else cost))
             # Without soft clauses the bounds have all the symmetry that there is to report.

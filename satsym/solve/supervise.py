@@ -58,7 +58,7 @@ class _SoFar:
             case Statistics():
                 self.answer = replace(self.answer, statistics=news)
             case Answer():
-                self.answer = replace(self.answer, best=news)
+                self.answer = replace(self.answer, best=news, invariant=news.invariant)
             case BestPossible(value):
                 self.answer = replace(self.answer, bound=value)
         self.is_listening = True

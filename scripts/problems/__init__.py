@@ -1,1 +1,1 @@
-"""The generated problems of the benchmarks: shuffled families, everyday models, and optimisation models."""
+"""The generated problems of the benchmarks: shuffled families, everyday and optimisation models, constructions."""

@@ -1,18 +1,18 @@
-"""From above, by local search. It flips one variable at a time, and reads sums as they are, without an encoding."""
+"""Local search, for any model or for a better one. It reads sums as they are, without an encoding."""
+
+from collections.abc import Hashable
 
 import numpy as np
 
 from satsym import _native
-from satsym.formula.formula import MAX_WEIGHT, ODD, Formula, Sum, literal_flags
+from satsym.formula.formula import MAX_WEIGHT, Formula, Sum, literal_flags
 from satsym.portfolio.events import Emit, Model
 from satsym.portfolio.incumbent import View
 from satsym.portfolio.objective import Objective
 from satsym.portfolio.search import Search
+from satsym.portfolio.state import State
+from satsym.quotient.walker import SAMPLE, TENURE, InputWalker, can_walk
 
-_SAMPLE = 50
-"""So many literals of a violated constraint are weighed against each other."""
-_TENURE = 5
-"""A variable rests for up to so many steps after a flip."""
 _TICKS, _TICKS_PER_LITERAL = 3_000_000, 50
 """Between two looks at the incumbent. That is several times what it costs to check a model."""
 
@@ -24,11 +24,36 @@ class Walk(Search):
         walk(self.view(emit), self.state.options.seed)
 
 
+class DecidingWalk(Search):
+    title = "local search"
+    is_a_gamble = True
+
+    @staticmethod
+    def suits(state: State) -> bool:
+        return state.options.strategy == "auto" and not state.conquer
+
+    def choose(self) -> Hashable:
+        """It begins anew once it can read the sums without their encodings."""
+        if self.state.is_head_start:
+            return None
+        attempt = self.state.input.attempt
+        return (attempt and attempt.pruning.symmetric) or True
+
+    def work(self, emit: Emit) -> None:
+        attempt = self.state.input.attempt
+        walker = InputWalker(
+            self.state.problem.hard, attempt.pruning.symmetric if attempt else None, self.state.options.seed
+        )
+        while not walker.is_over:
+            if (true := walker.walk(_TICKS)) is not None:
+                emit(Model(true, 0))
+
+
 def walk(view: View, seed: int) -> None:
     """It proves nothing, and returns only if the problem does not suit it."""
     objective = view.objective
     hard = objective.hard.normalised()
-    if (hard.bounds == ODD).any() or not (hard.sizes.all() and len(objective.supports.literals)):
+    if not (can_walk(hard) and len(objective.supports.literals)):
         return
     ticks = _TICKS + _TICKS_PER_LITERAL * len(hard.literals)
     while True:
@@ -51,4 +76,4 @@ def _walker(objective: Objective, hard: Formula, best: Model | None, seed: int) 
     cheap = np.zeros(hard.variables + 1, np.bool_)
     cheap[objective.supports.literals >> 1] = objective.supports.literals & 1
     start = best.true if best else literal_flags(cheap)
-    return _native.Walker(hard + Formula.of_sums(hard.variables, goals), len(goals), start, _SAMPLE, _TENURE, seed)
+    return _native.Walker(hard + Formula.of_sums(hard.variables, goals), len(goals), start, SAMPLE, TENURE, seed)

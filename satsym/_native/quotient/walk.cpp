@@ -1,6 +1,7 @@
 // Local search on clauses and sums, with constraint weighting as in Morris's breakout method.
 //
 // The last constraints say "better than the best so far". Whenever all constraints hold, those are tightened.
+#include <cmath>
 #include <numeric>
 
 #include "arrays.hpp"
@@ -27,13 +28,17 @@ class Walker {
     std::vector<int32_t> violated, place, changed;
     std::vector<uint8_t> is_true, best, is_changed;
     int64_t step = 0;
+    double deficit = 0;  // the missing weight of all constraints, each in its own unit
 
     uint32_t below(int64_t n) { return uint32_t((mix(seed++) >> 32) * uint64_t(n) >> 32); }
 
     Span<Occurrence> of(int32_t literal) const { return {occurrences.data() + starts[literal], occurrences.data() + starts[literal + 1]}; }
 
     void add_missing(int32_t c, int64_t more) {
-        if (((states[c].missing += more) > 0) == (place[c] >= 0)) return;
+        int64_t before = states[c].missing, after = states[c].missing += more;
+        if (before <= 0 && after <= 0) return;
+        deficit += unit[c] * double(std::max<int64_t>(after, 0) - std::max<int64_t>(before, 0));
+        if ((after > 0) == (before > 0)) return;
         if (place[c] < 0) place[c] = int32_t(violated.size()), violated.push_back(c);
         else place[violated[place[c]] = violated.back()] = place[c], place[c] = -1, violated.pop_back();
     }
@@ -69,6 +74,7 @@ class Walker {
         ticks += 20 + seen;
         if (most <= 0) states[c].penalty += unit[c];
         if (other >= 0) make_true(chosen >= 0 ? chosen : other);
+        least = std::min(least, deficit);
     }
 
     void keep_as_best() {
@@ -81,13 +87,17 @@ class Walker {
     }
 
 public:
-    // No constraint may be empty or a parity, or have a variable twice. At least one must be a goal.
+    // How near it has come to a model: the least deficit so far.
+    double least = INFINITY;
+
+    // No constraint may be empty or a parity, or have a variable twice.
     Walker(nb::handle formula, int32_t goals, In<bool> start, int32_t sample, int32_t tenure, uint64_t seed)
         : clauses(formula), first_goal(clauses.count - goals), sample(sample), tenure(tenure), seed(mix(seed)),
           starts(clauses.points + 2), flipped_at(clauses.points / 2, -tenure - 1),
           occurrences(clauses.starts[clauses.count]), states(clauses.count), unit(clauses.count),
           place(clauses.count, -1), is_true(start.data(), start.data() + clauses.points), is_changed(clauses.points / 2) {
         Unlocked unlocked;
+        ticks += 3 * occurrences.size();
         for (int32_t x = 0; x < clauses.points; x += 2) best.push_back(is_true[x]);
         for (size_t i = 0; i < occurrences.size(); i++) starts[clauses.literals[i] + 2]++;
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -102,13 +112,13 @@ public:
         }
     }
 
-    // Works for so many ticks. Returns whether it came to a model.
+    // Works for so many ticks. Returns whether it came to a model. Without goals it stops at the first.
     bool walk(int64_t allowance) {
         Unlocked unlocked;
         bool found = false;
         for (int64_t deadline = ticks + allowance; ticks < deadline;)
-            if (violated.empty()) keep_as_best(), found = true;
-            else repair(violated[below(violated.size())]);
+            if (!violated.empty()) repair(violated[below(violated.size())]);
+            else if (keep_as_best(), found = true; first_goal == clauses.count) break;
         return found;
     }
 
@@ -122,5 +132,6 @@ void bind_walk(nb::module_ &m) {
     nb::class_<Walker>(m, "Walker")
         .def(nb::init<nb::handle, int32_t, In<bool>, int32_t, int32_t, uint64_t>())
         .def("walk", &Walker::walk)
+        .def_ro("least", &Walker::least)
         .def("model", &Walker::model);
 }

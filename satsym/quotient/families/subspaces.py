@@ -1,0 +1,84 @@
+"""Subspaces of an elementary Abelian normal subgroup, such as the linear codes among a cube's translations.
+
+An element that sends a literal to one that it excludes makes both false in every model that it fixes. So each new
+generator g must send a few base points a into C(a), the rest of their orbits. That is a group constraint, and the
+linear engine solves it (Boy de la Tour and Echenim).
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from random import Random
+
+import numpy as np
+
+from satsym.arrays import Ints, distinct, ints
+from satsym.budget import Budget, count
+from satsym.groups.abelian import normal_subgroup, vector_space
+from satsym.groups.permutation import compose, orbits
+from satsym.linear.constraint import Conjunction
+from satsym.linear.search import Branches, solve
+from satsym.quotient.families.family import Outcome, Subgroup, level_of
+
+_BASE_POINTS = 3
+_ATTEMPTS = 4
+_TICKS_TO_LOOK = 2e7
+
+
+def normal_subspaces(generators: Ints, excluded_by: Callable[[int], Ints], random: Random) -> list["Subspaces"]:
+    """One family for each prime p with a normal subgroup. Its orbits have p^k points, which divides the group's."""
+    lengths, found = distinct(np.bincount(orbits(generators))).tolist(), []
+    for p in (p for p in range(2, math.isqrt(max(lengths)) + 1) if all(p % q for q in range(2, math.isqrt(p) + 1))):
+        # With orbits of p points it has nothing that a cyclic subgroup has not.
+        if any(n and not n % p**2 for n in lengths):
+            basis = normal_subgroup(generators, random, Budget(_TICKS_TO_LOOK), p=p)
+            found += [Subspaces(basis, excluded_by, random)] if len(basis) > 1 else []
+    return found
+
+
+class Subspaces:
+    price = 0.0
+
+    def __init__(self, basis: Ints, excluded_by: Callable[[int], Ints], random: Random) -> None:
+        self._space, self._excluded_by, self._random = vector_space(basis), excluded_by, random
+        self._moved = ints(np.flatnonzero(self._space.dimensions[self._space.orbit_index]))
+        self._reached = 1
+        widest = int(self._space.dimensions.max())
+        self._dimensions = {level_of(self._space.p**k): k for k in range(1, widest + 1)}
+
+    def levels(self) -> Iterable[int]:
+        return [level for level, k in self._dimensions.items() if k <= self._reached + 1]
+
+    def draw(self, level: int) -> Subgroup | None:
+        generators = self._space.generators[:0]
+        base = [self._base_point() for _ in range(_BASE_POINTS)]
+        for _ in range(self._dimensions[level]):
+            found = (self._next_generator(ints(generators), base) for _ in range(_ATTEMPTS))
+            if (g := next((g for g in found if g is not None), None)) is None:
+                return None
+            generators = np.concatenate((generators, [g]))
+        return Subgroup(ints(generators), self._space.p ** len(generators), self)
+
+    def note(self, subgroup: Subgroup, outcome: Outcome) -> None:
+        if outcome is Outcome.NEW and subgroup.source is self:
+            self._reached = max(self._reached, len(subgroup.generators))
+
+    def _base_point(self) -> tuple[int, Ints]:
+        """A literal, and the images that it may not have."""
+        x = int(self._random.choice(self._moved))
+        excluded = [self._excluded_by(a) for a in (x, x ^ 1)]
+        forbidden = ints([x, x ^ 1, *excluded[0], *excluded[1] ^ 1])
+        return x, forbidden[forbidden < self._space.degree]
+
+    def _next_generator(self, so_far: Ints, base: list[tuple[int, Ints]]) -> Ints | None:
+        space, orbit = self._space, orbits(so_far)
+        count(calls=100, entries=20 * space.degree)
+        # The engine gives one fixed solution, so it is asked for what to add to a random element.
+        shift = ints(space.element([self._random.randrange(space.p) for _ in range(space.dimension)]))
+        allowed = [np.flatnonzero(~np.isin(orbit, orbit[forbidden])) for _, forbidden in base]
+        vectors = Conjunction(
+            shift[[x for x, _ in base]], ints(list(map(len, allowed))), np.concatenate(allowed)
+        ).vectors(space)
+        # One image for each orbit keeps the constraint linear, for any prime.
+        chosen = {index: self._random.sample(each, min(len(each), 1)) for index, each in vectors.items()}
+        solution = solve(space, chosen, Branches())
+        return None if solution is None else compose(ints(space.element(solution)), shift)

@@ -1,0 +1,53 @@
+"""A problem kept to the assignments that the user's permutations fix. Those need not be symmetries of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from satsym.arrays import Flags, Ints, distinct, ints
+from satsym.errors import InputError, UsageError
+from satsym.formula.formula import Formula
+from satsym.formula.problem import Problem
+from satsym.groups.permutation import Permutation, identity, sparse_orbits
+
+
+class Restriction:
+    def __init__(self, whole: Problem, *, has_proof: bool = False) -> None:
+        if has_proof:
+            raise UsageError("a proof refutes the whole formula, so it cannot be combined with --invariant")
+        if whole.known.generators:
+            raise UsageError("--symmetries cannot be combined with --invariant: the quotient has a group of its own")
+        for name, support, _ in whole.invariant:
+            if (last := support.max(initial=0) >> 1) > whole.own_variables:
+                raise InputError(f"{name} moves variable {last}, but the formula has {whole.own_variables}")
+        points = identity(whole.constraints.points)
+        least = sparse_orbits([Permutation(g.support, g.images) for g in whole.invariant], len(points))
+        # No assignment is fixed if a literal lies in the orbit of its negation.
+        is_void = least == least[points ^ 1]
+        self._least = ints(np.where(is_void, points, least))
+        self._empty = Formula.of_lists(0, [[]] * bool(is_void.any()))
+        self._representatives = ints(np.flatnonzero(self._least == points))
+        self.names: Ints = ints(self._representatives.searchsorted(self._least))
+        """The quotient's literal for each of the input's."""
+        soft = whole.soft and replace(whole.soft, clauses=self._renamed(whole.soft.clauses))
+        constraints, frozen = self._renamed(whole.constraints).normalised() + self._empty, self.variables(whole.frozen)
+        self.problem = Problem(constraints, self._renamed(whole.xors), soft, frozen, is_opb=whole.is_opb)
+        """With one variable for each orbit."""
+
+    def variables(self, variables: Ints) -> Ints:
+        return distinct(self.names[2 * variables] >> 1)
+
+    def lifted(self, true: Flags) -> Flags:
+        return true[self.names]
+
+    def for_the_input(self, added: Formula) -> Formula:
+        """Clauses that tie each variable to its orbit, and then the quotient's pruning. New variables come last."""
+        moved = ints(2 * np.flatnonzero(self._least[0::2] != identity(len(self._least))[0::2]))
+        pairs = np.column_stack((moved, self._least[moved] ^ 1))
+        new = len(self._least) + identity(added.points - len(self._representatives))
+        names = ints(np.concatenate((self._representatives, new)))
+        pruning = added.renamed((len(self._least) + len(new)) // 2 - 1, names)
+        return Formula.of_rows(0, [pairs, pairs ^ 1]) + pruning + self._empty
+
+    def _renamed(self, formula: Formula) -> Formula:
+        return formula.renamed(len(self._representatives) // 2 - 1, self.names)
