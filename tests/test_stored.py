@@ -1,4 +1,4 @@
-"""What an earlier release pickled. The files in `stored/` were written by commit bef3072."""
+"""What an earlier release pickled. Commit 5209980 wrote `stored/answer-2.pickle`, and bef3072 the others."""
 
 import pickle
 from pathlib import Path
@@ -16,8 +16,14 @@ def test_answers():
     assert (answer.satisfiable, answer.cost, answer.solver, answer.pruned) == (True, 3, "glucose3", True)
     assert answer.model == [v if true else -v for v, true in enumerate(answer.values, 1)] and sum(answer.values) == 1
     assert answer.statistics.group_order == 2 and (answer.version, answer.bound, answer.names) == (1, None, None)
-    assert pickle.loads(pickle.dumps(satsym.Answer(None))).version == 2
+    assert pickle.loads(pickle.dumps(satsym.Answer(None))).version == 3
     assert (unfinished.satisfiable, unfinished.reason, unfinished.best) == (None, "time limit reached", answer)
+
+
+def test_answers_of_version_2():
+    answer = stored("answer-2.pickle")
+    assert (answer.version, answer.cost, answer.bound, answer.names) == (2, 3, 3, {1: "a", 2: "b"})
+    assert (answer.subgroup, answer.subgroup_order, answer.invariant) == (None, None, False) and len(answer.model) == 2
 
 
 def test_a_pruned_formula_and_a_group(tmp_path):

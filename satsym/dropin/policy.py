@@ -218,7 +218,11 @@ class Policy:
         is_free = not (self._said.phases or (limits and limits.budgets))
         if not (is_free and held.session and self._patience and self._options.strategy == "auto"):
             return self._run(held, assumed, limits, conflicts)
-        done, seed, must_stop = 0, self._options.seed, lambda: bool(limits and limits.is_reached)
+
+        def must_stop() -> bool:
+            return bool(limits and limits.is_reached)
+
+        done, seed = 0, self._options.seed
         gambles = Gambles(self._said.formula(), from_dimacs(assumed), attempts.symmetric, self._account, seed)
         with closing(gambles):
             while piece := min(max(self._patience, done // 4), conflicts - done if conflicts else math.inf):

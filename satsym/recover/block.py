@@ -11,6 +11,7 @@ from satsym.budget import Budget, count
 from satsym.formula.formula import Formula, Sum
 from satsym.groups.permutation import identity
 from satsym.processes.stack import with_stack_for
+from satsym.recover.counters import Parse
 from satsym.recover.integers import Comparison, Integers
 from satsym.recover.simple import ALWAYS, NEVER, KnownWeights, as_constraints
 
@@ -113,6 +114,20 @@ class Checker:
             return None
         extra = inputs.item(comparison.extra) if comparison and comparison.extra is not None else None
         return Block(auxiliaries, all_inputs, found[0], direct[found[1]], size, comparison is not None, extra)
+
+    def as_parsed(self, parse: Parse) -> Block | None:
+        """The block of a counter, without a diagram. None if the parse has not explained all its clauses."""
+        assert self.allowed[parse.auxiliaries].all()
+        inputs, own, direct, literals, starts = self.blocks.cut_out(parse.auxiliaries)
+        sign = {x >> 1: x & 1 for x in parse.inputs}
+        if own != len(parse.clauses) or sign.keys() != set(inputs.tolist()):
+            return None
+        count(calls=40, entries=4 * len(literals), items=len(inputs))
+        false = [2 * i + 1 - sign[v] for i, v in enumerate(inputs.tolist())]
+        on_inputs = Formula.of_clauses(len(inputs) - 1, literals, starts[own:])
+        is_implied = on_inputs.totals(np.isin(identity(2 * len(inputs)), false)) >= parse.forbidden
+        meaning = Sum(false, [1] * len(false), len(false) - parse.forbidden + 1)
+        return Block(parse.auxiliaries, inputs, [meaning], direct[is_implied], int(starts[own]), False, None)
 
     def _read(self, on: _native.Functions, f: int, direct: Formula, comparison: Comparison | None) -> _Meaning | None:
         # Any satisfiable set of clauses without inputs means "true", even the whole formula. That is no constraint.

@@ -4,7 +4,9 @@ Both are trees of unary counters. A counter's output for the threshold t is made
 below it are. For two children, that takes a clause "left reaches i and right reaches j imply the output for i + j" for
 each way to reach t. A goal clause is such a clause without the output, and so forbids its sum.
 
-A parse is only a guess, and a name for the encoding. What the piece means is for the exact check to say.
+A whole parse also shows what the piece means: that fewer than `forbidden` inputs are true. If so, each output can say
+whether its threshold is reached, and every clause holds. If not, every way to reach a threshold has its clause, so the
+outputs are forced from the leaves up, until a goal clause fails.
 """
 
 from collections.abc import Iterator
@@ -30,6 +32,7 @@ _Way = tuple[int, int]
 
 class Parse(NamedTuple):
     inputs: list[int]
+    forbidden: int
     auxiliaries: Ints
     clauses: set[int]
     encoding: str
@@ -234,7 +237,7 @@ class _Parser:
         distinct = len({x >> 1 for x in inputs + outputs}) == len(inputs) + len(outputs)
         if forbidden > root.size or root.size < 3 or not distinct or not self.claimed.isdisjoint(clauses):
             return None
-        return Parse(inputs, ints(outputs) >> 1, clauses, "sequential counter" if is_chain else "totalizer")
+        return Parse(inputs, forbidden, ints(outputs) >> 1, clauses, "sequential counter" if is_chain else "totalizer")
 
 
 def _has_every_way(ways: set[_Way], left: _Counter, right: _Counter, total: int) -> bool:

@@ -8,7 +8,7 @@ from satsym.arrays import Flags, Ints
 from satsym.budget import Budget
 from satsym.formula.formula import Formula
 from satsym.recover import guesses
-from satsym.recover.block import PATIENT, Care, Checker
+from satsym.recover.block import Care, Checker
 from satsym.recover.census import Census
 from satsym.recover.counters import find_counters
 from satsym.recover.effort import Effort
@@ -18,8 +18,6 @@ from satsym.recover.modulo import find_trees
 from satsym.recover.pool import Pool
 from satsym.recover.sieve import SHARE, Sieve
 
-_TICKS_PER_PARSED_CLAUSE = 20_000
-"""A parse is nearly always right, so its check gets a budget of its own."""
 _CARE_FOR_TREES = (Care(10**6, 1000), 200_000), (Care(10**6, 0, by_elimination=True), 500_000)
 """For a modulo totalizer in turn, with the ticks for each auxiliary. The first suits one that counts all its inputs,
 and the second one that stops at its bound. Nearly all the work is at the root, so neither is held to a pace."""
@@ -70,8 +68,7 @@ class _Search:
         census = Census.of(self.formula, self.pool.open.repeat(2))
         counters = find_counters(census, self.sieve.budget.share(0.5))
         for counter in counters.whole:
-            paid = Budget(_TICKS_PER_PARSED_CLAUSE * len(counter.clauses))
-            self.sieve.check(counter.auxiliaries, PATIENT, paid, counter.encoding)
+            self.sieve.check_counter(counter)
         for tree in find_trees(self.formula, self.blocks, counters, self.pool.open):
             # The trees of one formula are alike, and a failure is dear.
             if not self.check_tree(tree):

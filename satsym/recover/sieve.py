@@ -7,7 +7,8 @@ import numpy as np
 from satsym import _native
 from satsym.arrays import Flags, Ints, classes
 from satsym.budget import Budget, count
-from satsym.recover.block import PATIENT, QUICK, THOROUGH, UNNAMED, Care, Checker
+from satsym.recover.block import PATIENT, QUICK, THOROUGH, UNNAMED, Block, Care, Checker
+from satsym.recover.counters import Parse
 from satsym.recover.merit import LEAST_INPUTS
 from satsym.recover.pieces import Pieces
 from satsym.recover.pool import Pool
@@ -24,6 +25,10 @@ _REWARDS = 3
 _DENSE = 12
 """A piece with fewer literals than this for each input is no adder or network, and gets only a quick check."""
 _PATIENT_VOTES, _THOROUGH_VOTES = 2, 5
+_TICKS_PER_PARSED_CLAUSE = 20_000
+"""A parse is nearly always right, so its check gets a budget of its own."""
+_MOST_FOR_A_DIAGRAM = 200
+"""Inputs of a parsed counter. Its diagram takes cubic time, so beyond that the parse itself is the argument."""
 
 
 @dataclass
@@ -83,10 +88,20 @@ class Sieve:
             block = self._checker.check(piece, budget, care)
         except OverflowError:
             return None
+        return self._keep(block, encoding, _native.clock() - start, budget)
+
+    def check_counter(self, parse: Parse) -> None:
+        start, budget = _native.clock(), Budget(_TICKS_PER_PARSED_CLAUSE * len(parse.clauses))
+        if len(parse.inputs) > _MOST_FOR_A_DIAGRAM and (block := self._checker.as_parsed(parse)):
+            self._keep(block, parse.encoding, _native.clock() - start, budget)
+        else:
+            self.check(parse.auxiliaries, PATIENT, budget, parse.encoding)
+
+    def _keep(self, block: Block | None, encoding: str, ticks: float, budget: Budget) -> bool:
         if block is None or not self._pool.add(block._replace(encoding=encoding)):
             return False
         self.has_news |= len(block.inputs) > LEAST_INPUTS
-        self._earn(_EARNED * (_native.clock() - start), budget)
+        self._earn(_EARNED * ticks, budget)
         return True
 
     def _check_pieces(self, pieces: Pieces, votes: int, encoding: str) -> None:

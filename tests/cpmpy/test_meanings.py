@@ -178,15 +178,15 @@ def test_a_class_of_the_users_is_relied_on_only_if_nothing_but_its_decomposition
 
 @pytest.mark.parametrize("name", ["satsym", "satsym:ortools", "satsym:pysat"])
 def test_a_solution_that_violates_the_model_is_an_error(name):
-    model, shown = cp.Model(Descending(*x[:2]), x[0] == 0), []
+    model, shown = cp.Model(Descending(*b[:2]), ~b[0]), []
     for call in (
         lambda solver: solver.solve(),
         lambda solver: solver.solveAll(lambda: shown.append(1), call_from_model=True),
     ):
-        with pytest.raises(SolverError, match=r"violates descending\(x\[0\],x\[1\]\)"):
+        with pytest.raises(SolverError, match=r"violates descending\(b\[0\],b\[1\]\)"):
             call(solver := cp.SolverLookup.get(name, model))
         assert solver.status().exitstatus not in (ExitStatus.FEASIBLE, ExitStatus.OPTIMAL)
-        assert x[0].value() is None and not shown
+        assert b[0].value() is None and not shown
 
 
 @pytest.mark.parametrize("name", ["satsym", "satsym:ortools"])

@@ -107,8 +107,10 @@ def about(seconds):
 def test_preprocessing_has_a_head_start_and_then_less_and_less():
     run = Run({"Preprocessing": [(3.3, attempt(0))]})
     assert not run.until(0.25) and not run.of("Solver")
-    assert not run.until(13.3) and run.seconds() == {"Preprocessing": about(3.3), "Solver": about(10)}
-    assert not run.until(36.3) and run.seconds() == {"Preprocessing": about(6.3), "Solver": about(30)}
+    for preprocessing, solving in (3.3, 10), (6.3, 30):
+        expected = {"Preprocessing": preprocessing, "Solver": solving, "DecidingWalk": 0.05 * solving}
+        assert not run.until(sum(expected.values()))
+        assert run.seconds() == {name: about(seconds) for name, seconds in expected.items()}
     assert len(run.of("Solver")) == 1
 
 
@@ -118,7 +120,7 @@ def test_several_named_solvers_wait_for_the_head_start_too():
     assert not run.until(0.5) and len(run.of("Solver")) == 2
 
 
-@pytest.mark.parametrize(("when", "solved"), [(0.1, 0), (0.6, 1 + 8.4 / 2)])
+@pytest.mark.parametrize(("when", "solved"), [(0.1, 0), (0.6, 1 + 8.35 / 2.05)])
 def test_a_good_prospect_prolongs_the_head_start_or_earns_half_the_time(when, solved):
     run = Run({"Preprocessing": [(when, Prospect(is_good=True))]})
     assert not run.until(10) and run.seconds()["Solver"] == about(solved)
@@ -130,7 +132,7 @@ def test_a_solver_begins_anew_at_once_only_for_a_much_larger_group(bits, lost):
     run.until(20)
     first, *later = run.of("Solver")
     assert [job.attempt for job in later] == [found] * bool(lost) and first.seconds == pytest.approx(
-        lost or 19.4, abs=0.2
+        lost or 19.4 / 1.05, abs=0.2
     )
 
 
@@ -138,7 +140,7 @@ def test_a_solver_begins_anew_at_once_only_for_a_much_larger_group(bits, lost):
 def test_more_jobs_reach_a_later_rung_no_later_than_one(jobs):
     script = [(0.2, attempt(0)), (1.7, better := attempt(9)), (3.2, attempt(9, refuted=True))]
     run = Run({"Preprocessing": script}, jobs)
-    assert run.until(0.2 + 3 * 1.15 / 0.15 + 0.5) == "Preprocessing" and run.state.lower == inf
+    assert run.until(0.2 + 3 * 1.2 / 0.15 + 0.5) == "Preprocessing" and run.state.lower == inf
     assert sum(job.attempt is better for job in run.jobs) == jobs - jobs // 2
     assert len(run.of("PlainSolver")) == jobs // 2
 
@@ -162,7 +164,7 @@ def test_the_optimiser_shares_the_time_as_the_table_says():
         {"Preprocessing": [(0.1, attempt(5)), (0.1, None)], "_QueryPreprocessing": [(0, attempt(5)), (0, None)]},
         deciding=False,
     )
-    run.until(145)
+    run.until(160 + 1.6 * (1 - 0.15 / 0.7))
     shares = {row.search.__name__: row.optimising.usual for row in TABLE if row.optimising}
     for name in ("Cores", "Descent", "Walk", "BoundQuery"):
         assert run.seconds()[name] == about(100 * shares[name])
@@ -191,6 +193,39 @@ def test_an_incomplete_search_cannot_end_a_run_with_none():
     assert not run.until(5)
     run = Run({"Solver": [(1, Bound(inf))]})
     assert run.until(5) == "Solver"
+
+
+def symmetric(bits):
+    return replace(found := attempt(bits), pruning=replace(found.pruning, symmetric=object()))
+
+
+def test_quotients_get_a_burst_then_a_small_share_and_less_when_they_run_dry():
+    run = Run({"Preprocessing": [(0.1, symmetric(9)), (0.1, None)], "Quotients": [(4.2, Prospect(is_good=False))]})
+    for finding, solving in (1.6, 1.8), (4.2, 21.8), (6.2, 71.8):
+        assert not run.until(0.1 + finding + 1.05 * solving)
+        assert (run.seconds()["Quotients"], run.seconds()["Solver"]) == (about(finding), about(solving))
+
+
+@pytest.mark.parametrize(
+    ("found", "options", "takes_part"),
+    [
+        (symmetric(9), Options(), True),
+        (symmetric(9), Options(certified=True), True),
+        (attempt(0), Options(), False),
+        (symmetric(9), Options(without=frozenset({"quotient"})), False),
+        (symmetric(9), Options("linear"), False),
+    ],
+)
+def test_quotients_need_symmetry_and_their_rule(found, options, takes_part):
+    run = Run({"Preprocessing": [(0.1, found), (0.1, None)]}, options=options)
+    assert not run.until(3) and len(run.of("Quotients")) == takes_part
+
+
+@pytest.mark.parametrize("deciding", [True, False])
+def test_what_a_quotient_refutes_is_no_bound(deciding):
+    scripts = {"Preprocessing": [(0.1, symmetric(9))], "Quotients": [(0, Bound(50)), (0, Bound(inf)), (0, None)]}
+    run = Run(scripts, deciding=deciding)
+    assert not run.until(5) and run.state.lower == 0 and not run.of("Quotients")[0].script
 
 
 def test_the_run_goes_on_while_a_complete_search_is_left():

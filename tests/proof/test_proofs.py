@@ -219,7 +219,8 @@ def test_the_proof_may_not_replace_the_formula(command, tmp_path):
 
 
 def test_every_rule_is_certified_or_left_out():
-    assert set(RULES) == {*CERTIFIED, "cardinality", "lex", "mmc", "exact", "structure", "at-most-one", "clique"}
+    adds_nothing = {"cardinality", "structure", "at-most-one", "clique", "quotient"}
+    assert set(RULES) == {*CERTIFIED, "lex", "mmc", "exact", *adds_nothing}
 
 
 @pytest.mark.parametrize("function", [satsym.run, satsym.break_symmetries])

@@ -21,7 +21,9 @@ from satsym.formats.load import load
 from satsym.formula.formula import to_dimacs
 from satsym.options import Options
 from satsym.pipeline import preprocess
+from satsym.recover import sieve
 from satsym.recover.abstract import recover
+from satsym.recover.block import Checker
 from satsym.recover.effort import Effort
 from satsym.statistics import Stopwatch
 
@@ -126,6 +128,23 @@ def test_whatever_is_recovered_from_a_near_miss_means_the_same(name, k, options)
         if recovered and trial >= 2 and not is_deep():
             break
     assert recovered
+
+
+@pytest.mark.parametrize("name", ["seqcounter", "totalizer"])
+def test_a_counter_that_is_taken_from_its_parse_means_the_same(name, monkeypatch):
+    """Large counters get no diagram. Here none does."""
+    taken, as_parsed = [], Checker.as_parsed
+    monkeypatch.setattr(sieve, "_MOST_FOR_A_DIAGRAM", 0)
+    monkeypatch.setattr(Checker, "as_parsed", lambda *given: taken.append(block := as_parsed(*given)) or block)
+    for seed in seeds(120):
+        random = Random(seed)
+        inputs = [v * random.choice((1, -1)) for v in range(1, random.randint(5, 8))]
+        clauses, frozen = encode(name, inputs, random.randint(2, len(inputs) - 2), len(inputs)), []
+        clauses += [inputs, [-x for x in random.sample(inputs, random.randint(2, len(inputs)))]]
+        for _ in range(seed % 3):
+            clauses, frozen = mutated(clauses, len(inputs), random)
+        abstraction_is_exact(clauses, frozen)
+    assert sum(block is not None for block in taken) > 30
 
 
 @pytest.mark.parametrize("name", ["seqcounter", "totalizer"])

@@ -7,13 +7,14 @@ from satsym.arrays import Ints, ints
 from satsym.formula.digits import at_least_in_digits
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
+from satsym.pipeline import Pruning
 from satsym.pipeline.reduction import symmetric_formula
-from satsym.portfolio.events import Emit, Event, Model, Prospect, Tried
+from satsym.portfolio.events import Attempt, Emit, Event, Model, Prospect, Tried
 from satsym.portfolio.search import Place, Search
 from satsym.portfolio.state import State
 
 _BURST = 1.6
-"""It has its high share for so many seconds, and again after each model. Most that it finds at all, it finds early."""
+"""It has its high share for so many seconds, again after a model or a larger group. What it finds, it finds early."""
 _TICKS_BETWEEN_NEWS = 5e7
 
 
@@ -29,35 +30,39 @@ class Quotients(Search):
     def suits(state: State) -> bool:
         return "quotient" in state.options.rules and not (state.options.trusted or state.conquer)
 
+    @property
+    def _pruning(self) -> Pruning | None:
+        return self.state.input.attempt.pruning if self.state.input.attempt else None
+
     def choose(self) -> Hashable:
         usual, low, high = self.place.shares
         self.share = (low if self._is_dry else high if self.lifetime < self._burst_ends else None) or usual
-        goal = self.state.input
-        if goal.attempt is None:
+        if (pruning := self._pruning) is None:
             # Only an objective that is no soft clauses has no preprocessing of its own.
             return None if self.state.is_deciding or self.state.problem.soft else True
-        pruning = goal.attempt.pruning
         if self.state.is_deciding:
             return pruning.symmetric or pruning.has_encodings_left or None
-        return pruning.symmetric is not None or None
+        return not pruning.is_negligible or None
 
     def hear(self, event: Event, sender: Search) -> None:
         match event:
             case Model() if sender is self:
                 self._burst_ends = self.lifetime + _BURST
+            case Attempt(pruning) if sender.goal is self.state.input and pruning.outweighs(self._pruning):
+                self._burst_ends, self._is_dry = self.lifetime + _BURST, False
             case Prospect(is_good) if sender is self:
                 self._is_dry = not is_good
 
     def work(self, emit: Emit) -> None:
         from satsym.quotient.finder import Finder
 
-        state, attempt = self.state, self.state.input.attempt
+        state, pruning = self.state, self._pruning
         if state.is_deciding:
             problem, bits = state.problem, ints([])
-            is_known = attempt and not attempt.pruning.has_encodings_left
+            is_known = pruning and not pruning.has_encodings_left
         else:
             (problem, bits), is_known = self._with_an_open_bound(), False
-        view = attempt.pruning.symmetric if attempt and is_known else symmetric_formula(problem, state.options)
+        view = pruning.symmetric if pruning and is_known else symmetric_formula(problem, state.options)
         if view is None:
             return
         finder = Finder(view, problem.hard, state.problem.own_variables, state.options.seed)

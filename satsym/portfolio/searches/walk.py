@@ -6,6 +6,7 @@ import numpy as np
 
 from satsym import _native
 from satsym.formula.formula import MAX_WEIGHT, Formula, Sum, literal_flags
+from satsym.pipeline.ladder import climbs
 from satsym.portfolio.events import Emit, Model
 from satsym.portfolio.incumbent import View
 from satsym.portfolio.objective import Objective
@@ -33,8 +34,8 @@ class DecidingWalk(Search):
         return state.options.strategy == "auto" and not state.conquer
 
     def choose(self) -> Hashable:
-        """It begins anew once it can read the sums without their encodings."""
-        if self.state.is_head_start:
+        """It starts when the solver does, and anew once it can read the sums without their encodings."""
+        if self.state.is_head_start or (self.state.input.is_pending and not climbs(self.state.options)):
             return None
         attempt = self.state.input.attempt
         return (attempt and attempt.pruning.symmetric) or True

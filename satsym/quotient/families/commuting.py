@@ -40,7 +40,7 @@ class Commuting:
     def __init__(self, formula: Formula, random: Random) -> None:
         self._formula, self._random = formula, random
         self._seeds: dict[int, list[_Seed]] = {}
-        self.price = _TICKS_PER_LITERAL * len(formula.literals)
+        self.price: float = _TICKS_PER_LITERAL * len(formula.literals)
 
     def levels(self) -> Iterable[int]:
         return self._seeds

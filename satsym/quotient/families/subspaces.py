@@ -78,7 +78,13 @@ class Subspaces:
         vectors = Conjunction(
             shift[[x for x, _ in base]], ints(list(map(len, allowed))), np.concatenate(allowed)
         ).vectors(space)
-        # One image for each orbit keeps the constraint linear, for any prime.
-        chosen = {index: self._random.sample(each, min(len(each), 1)) for index, each in vectors.items()}
-        solution = solve(space, chosen, Branches())
-        return None if solution is None else compose(ints(space.element(solution)), shift)
+        # One image keeps an orbit's constraint linear, for any prime. It often decides the images in other orbits, so
+        # those get one only when they need it.
+        g, chosen = shift, dict[int, list[int]]()
+        while wrong := [x for (x, _), images in zip(base, allowed, strict=True) if g[x] not in images]:
+            index = int(space.orbit_index[wrong[0]])
+            chosen[index] = self._random.sample(vectors[index], min(len(vectors[index]), 1))
+            if (solution := solve(space, chosen, Branches())) is None:
+                return None
+            g = compose(ints(space.element(solution)), shift)
+        return g
