@@ -1,6 +1,6 @@
 """Finding published codes, designs and Ramsey graphs, in CPU seconds of all processes.
 
-    python scripts/existence.py [NAME...] [--seed 1] [--encode totalizer | --optimise] [--further] [--only COLUMN,...]
+    python scripts/existence.py [NAME...] [--seed 1] [--encode totalizer | --optimise] [--set NAME] [--only COLUMN,...]
 
 The columns are the peers, `satsym run` with parts of its search in quotients taken away, and `satsym run` as it is.
 A cell has the time, and in brackets the order of the subgroup. With --optimise it has the best value.
@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from peers import KISSAT, available, run, table
-from problems.constructions import FURTHER, PROBLEMS, published_value, write
+from problems.constructions import SETS, published_value, write
 
 from satsym.experiments.trial import SATSYM
 
@@ -36,6 +36,7 @@ COLUMNS = {
     "no-constraints": patched("finder.Exclusions.of = lambda *_: ints([])"),
     "everything": (*SATSYM, "run"),
 }
+PROBLEMS = {name: make for each in SETS.values() for name, make in each.items()}
 PEER_FORMATS = {"kissat": "for-peer.cnf", "cp-sat": "for-peer.opb"}
 
 
@@ -46,7 +47,7 @@ class Result(NamedTuple):
 
 def measured(name: str, columns: list[str], arguments: argparse.Namespace) -> list[Result] | None:
     """None if it has no count to optimise."""
-    model, limit, results = (PROBLEMS | FURTHER)[name](), arguments.time_limit, []
+    model, limit, results = PROBLEMS[name](), arguments.time_limit, []
     if (goal := published_value(model)) is None and arguments.optimise:
         return None
     with tempfile.TemporaryDirectory() as where:
@@ -78,12 +79,12 @@ def main() -> int:
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--encode", metavar="ENCODING", help="write sums as clauses, in this encoding of PySAT's")
     form.add_argument("--optimise", action="store_true", help="make the final count an objective, where there is one")
-    parser.add_argument("--further", action="store_true", help="take the problems that satsym was not tuned on")
+    parser.add_argument("--set", choices=SETS, default="published", help="satsym was not tuned on the further ones")
     parser.add_argument("--only", type=lambda text: text.split(","), default=list(COLUMNS), metavar="COLUMN,...")
     parser.add_argument("--time-limit", type=float, default=15)
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    if unknown := {*arguments.names} - {*PROBLEMS, *FURTHER} or {*arguments.only} - {*COLUMNS}:
+    if unknown := {*arguments.names} - {*PROBLEMS} or {*arguments.only} - {*COLUMNS}:
         parser.error(f"unknown name {min(unknown)!r}")
     # The peers do not print their values on the way.
     columns = [column for column in arguments.only if not (arguments.optimise and column in PEER_FORMATS)]
@@ -92,7 +93,7 @@ def main() -> int:
     if "cp-sat" in columns and not importlib.util.find_spec("ortools"):
         print("missing: ortools is not installed, so cp-sat is left out", file=sys.stderr)
         columns.remove("cp-sat")
-    names = arguments.names or list(FURTHER if arguments.further else PROBLEMS)
+    names = arguments.names or list(SETS[arguments.set])
     with ThreadPoolExecutor(arguments.jobs) as pool:
         results = pool.map(partial(measured, columns=columns, arguments=arguments), names)
         rows = {name: row for name, row in zip(names, results, strict=True) if row}

@@ -33,6 +33,8 @@ _BARREN = 6
 """So has the share of an arm that has had nothing open, or drawn nothing new, for so many steps."""
 _DECISIVE = 0.5
 """The share of an arm whose quotients are all refuted quickly."""
+_CHANCE = 1e9
+"""The ticks, a few seconds, that open quotients get at the full share when no new ones come."""
 _MOST_OPEN, _MOST_LITERALS, _MOST_SEEN = 24, 20_000_000, 500_000
 """Open quotients of one arm; the literals of all open ones; fingerprints. These bound the memory of a long run."""
 
@@ -110,8 +112,8 @@ class Finder:
 
     @property
     def is_running_dry(self) -> bool:
-        """Whether the latter half of its work has met no new quotient."""
-        return self.ticks > 2 * self._ticks_when_new + _STALE
+        """Whether the latter half of its work has met no new quotient, and the open ones have had their chance."""
+        return self.ticks > 2 * self._ticks_when_new + (_CHANCE if self.open else _STALE)
 
     def assume(self, literals: Ints) -> None:
         """Of the input, and fixed by the group. They must be at least as strict as those before."""
@@ -133,7 +135,7 @@ class Finder:
             # An arm that keeps drawing what it has had leans towards what is open.
             arm.balance += ticks * (1 + arm.misses) if is_drawing else -ticks
             arm.balance, arm.barren = (arm.balance, 0) if arm.open else (0, arm.barren + 1)
-            arm.charged += ticks / arm.weight
+            arm.charged += ticks / arm.weight / arm.family.weight
         self.ticks += _native.clock() - start
         return found
 

@@ -289,6 +289,15 @@ FURTHER = {
     "ramsey-3-7-22": lambda: ramsey(22, 3, 7),
 }
 
+# Brouwer's tables: A(13,3) = 512, A(14,3) = 1024, A3(8,3) >= 243 and A3(9,3) >= 729. These are met by linear codes.
+LINEAR = {
+    "code-13-512": lambda: code(13, 512),
+    "code-14-1024": lambda: code(14, 1024),
+    "ternary-8-243": lambda: code(8, 243, q=3),
+    "ternary-9-729": lambda: code(9, 729, q=3),
+}
+SETS = {"published": PROBLEMS, "further": FURTHER, "linear": LINEAR}
+
 
 def published_value(model: Model) -> int | None:
     """If the model ends with a count over all its variables, the value of that as an objective to minimise."""

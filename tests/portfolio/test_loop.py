@@ -164,7 +164,7 @@ def test_the_optimiser_shares_the_time_as_the_table_says():
         {"Preprocessing": [(0.1, attempt(5)), (0.1, None)], "_QueryPreprocessing": [(0, attempt(5)), (0, None)]},
         deciding=False,
     )
-    run.until(160 + 1.6 * (1 - 0.15 / 0.7))
+    run.until(160 + 1.9 * (1 - 0.15 / 0.7))
     shares = {row.search.__name__: row.optimising.usual for row in TABLE if row.optimising}
     for name in ("Cores", "Descent", "Walk", "BoundQuery"):
         assert run.seconds()[name] == about(100 * shares[name])
@@ -200,8 +200,8 @@ def symmetric(bits):
 
 
 def test_quotients_get_a_burst_then_a_small_share_and_less_when_they_run_dry():
-    run = Run({"Preprocessing": [(0.1, symmetric(9)), (0.1, None)], "Quotients": [(4.2, Prospect(is_good=False))]})
-    for finding, solving in (1.6, 1.8), (4.2, 21.8), (6.2, 71.8):
+    run = Run({"Preprocessing": [(0.1, symmetric(9)), (0.1, None)], "Quotients": [(4.5, Prospect(is_good=False))]})
+    for finding, solving in (1.9, 2.1), (4.5, 22.1), (6.5, 72.1):
         assert not run.until(0.1 + finding + 1.05 * solving)
         assert (run.seconds()["Quotients"], run.seconds()["Solver"]) == (about(finding), about(solving))
 

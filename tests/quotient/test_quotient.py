@@ -7,8 +7,8 @@ from random import Random
 import numpy as np
 import pytest
 from depth import seeds
-from oracles import elements, from_cycles, signed, variables_of
-from planted import planted, shuffled
+from oracles import elements, from_cycles, is_fixed, signed, variables_of
+from planted import planted, random_permutation, shuffled
 from stated import as_constraints, as_formula, assignments, holds, planted_constraints, solutions
 
 from satsym.arrays import ints
@@ -30,23 +30,8 @@ from satsym.quotient.quotient import Quotient
 from satsym.quotient.trial import Trial
 
 
-def random_permutation(random, n):
-    points, images = random.sample(range(1, n + 1), n), {}
-    while len(points) >= (length := random.choice((1, 2, 2, 3, 4))):
-        cycle, points = points[:length], points[length:]
-        signs = [random.choice((1, -1)) for _ in cycle]
-        images |= {v * signs[i]: cycle[i - 1] * signs[i - 1] for i, v in enumerate(cycle)}
-    if images and random.random() < 0.1:
-        images[min(images)] *= -1
-    return signed(images)
-
-
 def dense(g, n):
     return ints([0, 1, *from_dimacs([g.get(x, x) for v in range(1, n + 1) for x in (v, -v)])])
-
-
-def is_fixed(true, generators):
-    return all(g.get(x, x) in true for g in generators for x in true)
 
 
 def as_set(true):
@@ -210,7 +195,7 @@ def test_group_constraints_keep_a_subspace_from_joining_what_excludes_itself(cla
 
 
 def test_a_subgroup_of_prime_order_grows_by_elements_that_commute():
-    formula, generators = parts_of(list(ramsey(3, 4, 6)))
+    formula, generators = parts_of(list(ramsey(4, 4, 9)))
     cyclic, commuting, grown = Cyclic(generators, Random(0)), Commuting(formula, Random(0)), Counter()
     for level in list(cyclic.levels()) * 4:
         if subgroup := cyclic.draw(level):
@@ -218,7 +203,7 @@ def test_a_subgroup_of_prime_order_grows_by_elements_that_commute():
             assert [k for k in range(1, subgroup.order + 1) if (power(g, k) == identity(len(g))).all()] == [subgroup[1]]
             for family in cyclic, commuting:
                 family.note(subgroup, Outcome.NEW)
-    for level in list(commuting.levels()) * 8:
+    for level in list(commuting.levels()) * 150:
         if subgroup := commuting.draw(level):
             assert_elementary_abelian(subgroup, round(subgroup.order**0.5), formula)
             grown[subgroup.order] += 1

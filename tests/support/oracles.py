@@ -47,6 +47,10 @@ def is_symmetry(g, clauses):
     return {frozenset(g.get(x, x) for x in c) for c in clause_set(clauses)} == clause_set(clauses)
 
 
+def is_fixed(true, generators):
+    return all(g.get(x, x) in true for g in generators for x in true)
+
+
 def signed(images):
     """The permutation that sends each variable to the literal given for it."""
     return images | {-v: -x for v, x in images.items()}

@@ -12,6 +12,18 @@ def shuffled(clauses, random):
     return random.sample([[g[x] for x in random.sample(list(c), len(c))] for c in clauses], len(clauses))
 
 
+def random_permutation(random, n):
+    """With sign changes. Now and then a literal is in the cycle of its negation."""
+    points, images = random.sample(range(1, n + 1), n), {}
+    while len(points) >= (length := random.choice((1, 2, 2, 3, 4))):
+        cycle, points = points[:length], points[length:]
+        signs = [random.choice((1, -1)) for _ in cycle]
+        images |= {v * signs[i]: cycle[i - 1] * signs[i - 1] for i, v in enumerate(cycle)}
+    if images and random.random() < 0.1:
+        images[min(images)] *= -1
+    return signed(images)
+
+
 def at_most(literals, k):
     return [[-x for x in subset] for subset in combinations(literals, k + 1)]
 

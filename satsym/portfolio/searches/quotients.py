@@ -13,7 +13,7 @@ from satsym.portfolio.events import Attempt, Emit, Event, Model, Prospect, Tried
 from satsym.portfolio.search import Place, Search
 from satsym.portfolio.state import State
 
-_BURST = 1.6
+_BURST = 1.9
 """It has its high share for so many seconds, again after a model or a larger group. What it finds, it finds early."""
 _TICKS_BETWEEN_NEWS = 5e7
 

@@ -37,6 +37,8 @@ class _Seed:
 
 
 class Commuting:
+    weight = 1.0
+
     def __init__(self, formula: Formula, random: Random) -> None:
         self._formula, self._random = formula, random
         self._seeds: dict[int, list[_Seed]] = {}

@@ -49,7 +49,7 @@ class _Kind:
 
 
 class Cyclic:
-    price = 0.0
+    price, weight = 0.0, 1.0
 
     def __init__(self, generators: Ints, random: Random) -> None:
         self._elements, self._size = random_elements(generators, random), generators.shape[1]

@@ -26,6 +26,8 @@ class Outcome(Enum):
 class Family(Protocol):
     price: float
     """The ticks that its first subgroup of a level may take."""
+    weight: float
+    """Of its arms, against those of other families with the same outcomes."""
 
     def levels(self) -> Iterable[int]:
         """Those at which it knows of subgroups by now. One of level k has about 2^k points to an orbit."""

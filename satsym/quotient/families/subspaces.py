@@ -21,7 +21,8 @@ from satsym.quotient.families.family import Outcome, Subgroup, level_of
 
 _BASE_POINTS = 3
 _ATTEMPTS = 4
-_TICKS_TO_LOOK = 2e7
+_TICKS_TO_LOOK, _TICKS_PER_POINT = 1e7, 4000
+"""For a normal subgroup."""
 
 
 def normal_subspaces(generators: Ints, excluded_by: Callable[[int], Ints], random: Random) -> list["Subspaces"]:
@@ -30,23 +31,24 @@ def normal_subspaces(generators: Ints, excluded_by: Callable[[int], Ints], rando
     for p in (p for p in range(2, math.isqrt(max(lengths)) + 1) if all(p % q for q in range(2, math.isqrt(p) + 1))):
         # With orbits of p points it has nothing that a cyclic subgroup has not.
         if any(n and not n % p**2 for n in lengths):
-            basis = normal_subgroup(generators, random, Budget(_TICKS_TO_LOOK), p=p)
+            budget = Budget(_TICKS_TO_LOOK + _TICKS_PER_POINT * generators.shape[1])
+            basis = normal_subgroup(generators, random, budget, p=p)
             found += [Subspaces(basis, excluded_by, random)] if len(basis) > 1 else []
     return found
 
 
 class Subspaces:
-    price = 0.0
+    # It has many levels, whose quotients are all alike. So where they have a model, a few draws find it.
+    price, weight = 0.0, 0.2
 
     def __init__(self, basis: Ints, excluded_by: Callable[[int], Ints], random: Random) -> None:
         self._space, self._excluded_by, self._random = vector_space(basis), excluded_by, random
         self._moved = ints(np.flatnonzero(self._space.dimensions[self._space.orbit_index]))
-        self._reached = 1
         widest = int(self._space.dimensions.max())
         self._dimensions = {level_of(self._space.p**k): k for k in range(1, widest + 1)}
 
     def levels(self) -> Iterable[int]:
-        return [level for level, k in self._dimensions.items() if k <= self._reached + 1]
+        return self._dimensions
 
     def draw(self, level: int) -> Subgroup | None:
         generators = self._space.generators[:0]
@@ -56,11 +58,10 @@ class Subspaces:
             if (g := next((g for g in found if g is not None), None)) is None:
                 return None
             generators = np.concatenate((generators, [g]))
-        return Subgroup(ints(generators), self._space.p ** len(generators), self)
+        return Subgroup(ints(generators), self._space.p ** len(generators))
 
     def note(self, subgroup: Subgroup, outcome: Outcome) -> None:
-        if outcome is Outcome.NEW and subgroup.source is self:
-            self._reached = max(self._reached, len(subgroup.generators))
+        """Its levels are all there from the start, and the arms learn which to prefer."""
 
     def _base_point(self) -> tuple[int, Ints]:
         """A literal, and the images that it may not have."""
@@ -71,7 +72,7 @@ class Subspaces:
 
     def _next_generator(self, so_far: Ints, base: list[tuple[int, Ints]]) -> Ints | None:
         space, orbit = self._space, orbits(so_far)
-        count(calls=100, entries=20 * space.degree)
+        count(calls=150, entries=40 * space.degree)
         # The engine gives one fixed solution, so it is asked for what to add to a random element.
         shift = ints(space.element([self._random.randrange(space.p) for _ in range(space.dimension)]))
         allowed = [np.flatnonzero(~np.isin(orbit, orbit[forbidden])) for _, forbidden in base]
