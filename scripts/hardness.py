@@ -1,11 +1,13 @@
 """`satsym run` beside its own solver alone, and beside `satsym break` with Kissat, in CPU seconds of all processes.
 
-    python scripts/hardness.py FILE... [--time-limit 15] [--jobs 2]
+    python scripts/hardness.py FILE... [--only COLUMN,...] [--time-limit 15] [--jobs 2]
 
-It shows whether effort follows hardness: hard formulas should fall, and easy ones should cost little more.
+It shows whether effort follows hardness: hard formulas should fall, and easy ones should cost little more. The column
+`no-finding` is `run` without local search and quotients, and shows what those cost.
 """
 
 import argparse
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,44 +17,58 @@ from peers import BREAK, KISSAT, available, run, table
 
 from satsym.experiments.trial import SATSYM
 
-COLUMNS = ["run --strategy none", "run", "break and Kissat"]
+NO_FINDING = (
+    "import sys; from satsym.cli import main; from satsym.portfolio.line_up import TABLE; "
+    "TABLE[:] = [row for row in TABLE if not row.search.is_a_gamble]; sys.exit(main())"
+)
+RUNS = {
+    "plain": (*SATSYM, "run", "--strategy", "none"),
+    "no-finding": (sys.executable, "-c", NO_FINDING, "run"),
+    "run": (*SATSYM, "run"),
+}
+COLUMNS = [*RUNS, "break+kissat"]
 
 
-def measured(file: Path, limit: float) -> list[float | None]:
+def measured(file: Path, columns: list[str], limit: float) -> dict[str, float | None]:
     """None stands for no answer within the limit."""
+    times, codes = {}, set()
     with tempfile.TemporaryDirectory() as name:
         folder, pruned = Path(name), Path(name, "pruned.cnf")
-        runs = [[run([*SATSYM, "run", file, *flags], folder, limit)] for flags in (["--strategy", "none"], [])]
-        first = run(BREAK.filled(file, pruned), folder, limit)
-        runs.append([first, run(KISSAT.filled(pruned, pruned), folder, limit - first.seconds)])
-    if {10, 20} <= {steps[-1].code for steps in runs}:
+        for column in columns:
+            if column in RUNS:
+                # The cap on CPU time binds each process by itself.
+                steps = [run([*RUNS[column], file, "--time-limit", limit], folder, limit)]
+            else:
+                first = run(BREAK.filled(file, pruned), folder, limit)
+                steps = [first, run(KISSAT.filled(pruned, pruned), folder, limit - first.seconds)]
+            seconds, code = sum(step.seconds for step in steps), steps[-1].code
+            times[column], codes = seconds if code in (10, 20) and seconds <= limit else None, codes | {code}
+    if {10, 20} <= codes:
         raise SystemExit(f"WRONG ANSWER: {file}")
-    times = [sum(step.seconds for step in steps) if steps[-1].code in (10, 20) else None for steps in runs]
-    return [seconds if seconds is not None and seconds <= limit else None for seconds in times]
+    return times
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--only", type=lambda text: text.split(","), default=COLUMNS, metavar="COLUMN,...")
     parser.add_argument("--time-limit", type=float, default=15)
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    if not available([KISSAT]):
+    columns, limit = arguments.only, arguments.time_limit
+    if unknown := {*columns} - {*COLUMNS}:
+        parser.error(f"unknown column {min(unknown)!r}")
+    if "break+kissat" in columns and not available([KISSAT]):
         return 1
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        rows = list(pool.map(partial(measured, limit=arguments.time_limit), arguments.files))
-    body = [
-        [file.name.split(".")[0], *("" if seconds is None else f"{seconds:.1f}" for seconds in row)]
-        for file, row in zip(arguments.files, rows, strict=True)
-    ]
-    solved = [sum(seconds is not None for seconds in column) for column in zip(*rows, strict=True)]
-    table(["formula", *COLUMNS], [*body, ["solved", *solved]])
-    dear = [
-        file.name
-        for file, (plain, ours, _) in zip(arguments.files, rows, strict=True)
-        if plain is not None and (arguments.time_limit if ours is None else ours) > 1.5 * plain + 0.5
-    ]
-    print(f"`run` takes over 1.5 times the plain solver's time and half a second more on: {', '.join(dear) or 'none'}")
+        rows = list(pool.map(partial(measured, columns=columns, limit=limit), arguments.files))
+    named = list(zip((file.name.split(".")[0] for file in arguments.files), rows, strict=True))
+    body = [[name, *("" if seconds is None else f"{seconds:.1f}" for seconds in row.values())] for name, row in named]
+    table(["formula", *columns], [*body, ["solved", *(sum(row[c] is not None for row in rows) for c in columns)]])
+    for other, factor, more in ("plain", 1.5, 0.5), ("no-finding", 1.2, 2):
+        if {"run", other} <= {*columns}:
+            dear = [name for name, row in named if row[other] and (row["run"] or limit) > factor * row[other] + more]
+            print(f"run takes over {factor} times as long as {other}, plus {more} s, on: {', '.join(dear) or 'none'}")
     return 0
 
 

@@ -29,7 +29,7 @@ def prescribed(seed):
     """Clauses, their variables, permutations as the user gives them, and the models that those fix."""
     random, (clauses, symmetries) = Random(seed), planted_with_generators(seed)
     n = variables_of(clauses)
-    symmetries = [g for g in symmetries if max(g) <= n]
+    symmetries = [g for g in symmetries if g and max(g) <= n]
     generators = random.sample(symmetries, 1) if seed % 3 and symmetries else [random_permutation(random, n)]
     generators += [random_permutation(random, n)] * (seed % 7 == 0)
     given = [cycles for g in generators if (cycles := cycles_of(g))]
