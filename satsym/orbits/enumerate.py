@@ -49,7 +49,7 @@ class Enumeration:
         self._names = from_dimacs(self._shown)
         """The literal that stands for each variable that is listed."""
         if problem.invariant:
-            restriction = Restriction(problem)
+            restriction = Restriction(problem, options, self._shown)
             self._names, problem = restriction.names[self._names], restriction.problem
             project = None if project is None else restriction.variables(project)
         self._problem, self._options, self._jobs, self._scheduler = problem, options, jobs, scheduler

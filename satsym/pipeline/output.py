@@ -42,7 +42,7 @@ def preprocess_for_output(
             weighted = comments.weighted()
             problem = problem.freezing(weighted[weighted <= problem.own_variables])
     if problem.invariant:
-        restriction = Restriction(problem, has_proof=proof is not None)
+        restriction = Restriction(problem, options)
         pruning = preprocess_and_probe(restriction.problem, options, watch)
         return Pruning(restriction.for_the_input(pruning.added), pruning.refuted)
     if proof:

@@ -5,15 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from satsym.arrays import Flags, Ints, distinct, ints
-from satsym.errors import InputError, UsageError
+from satsym.errors import CheckError, InputError, UsageError
 from satsym.formula.formula import Formula
+from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
+from satsym.options import Options
+from satsym.quotient.view import extension
+from satsym.recover.abstract import recover
+from satsym.recover.effort import Effort
 
 
 class Restriction:
-    def __init__(self, whole: Problem, *, has_proof: bool = False) -> None:
-        if has_proof:
+    def __init__(self, whole: Problem, options: Options, shown: Ints | None = None) -> None:
+        """The `shown` variables keep their meaning, like the frozen ones, even if they belong to an encoding."""
+        if options.certified:
             raise UsageError("a proof refutes the whole formula, so it cannot be combined with --invariant")
         if whole.known.generators:
             raise UsageError("--symmetries cannot be combined with --invariant: the quotient has a group of its own")
@@ -30,7 +36,8 @@ class Restriction:
         self.names: Ints = ints(self._representatives.searchsorted(self._least))
         """The quotient's literal for each of the input's."""
         soft = whole.soft and replace(whole.soft, clauses=self._renamed(whole.soft.clauses))
-        constraints, frozen = self._renamed(whole.constraints).normalised() + self._empty, self.variables(whole.frozen)
+        self._stated, (recovered, self._kept) = whole.constraints, _recovered(whole, options, shown)
+        constraints, frozen = self._renamed(recovered).normalised() + self._empty, self.variables(whole.frozen)
         self.problem = Problem(constraints, self._renamed(whole.xors), soft, frozen, is_opb=whole.is_opb)
         """With one variable for each orbit."""
 
@@ -38,7 +45,11 @@ class Restriction:
         return distinct(self.names[2 * variables] >> 1)
 
     def lifted(self, true: Flags) -> Flags:
-        return true[self.names]
+        if self._kept is None:
+            return true[self.names]
+        if (model := extension(self._stated, ints(np.flatnonzero(true[self.names] & self._kept)))) is None:
+            raise CheckError("a model of the quotient does not extend to the variables of the encodings")
+        return model
 
     def for_the_input(self, added: Formula) -> Formula:
         """Clauses that tie each variable to its orbit, and then the quotient's pruning. New variables come last."""
@@ -51,3 +62,24 @@ class Restriction:
 
     def _renamed(self, formula: Formula) -> Formula:
         return formula.renamed(len(self._representatives) // 2 - 1, self.names)
+
+
+def _recovered(whole: Problem, options: Options, shown: Ints | None) -> tuple[Formula, Flags | None]:
+    """The constraints with sums in the place of their encodings, and the literals that remain, if any have gone.
+
+    In the quotient an encoding would have one input several times, and no longer be recognised.
+    """
+    if "cardinality" not in options.rules:
+        return whole.constraints, None
+    elsewhere = [whole.xors.literals, *(g.support for g in whole.invariant)]
+    elsewhere += [whole.soft.clauses.literals] if whole.soft else []
+    kept = distinct(np.concatenate([whole.frozen, *(x >> 1 for x in elsewhere), *([] if shown is None else [shown])]))
+    numbering = Numbering(whole.constraints)
+    formula = numbering.formula.normalised()
+    effort = Effort.for_pruning(formula, options.effort)
+    abstract, blocks, *_ = recover(formula, numbering.flags(whole.frozen), effort, shown=numbering.flags(kept))
+    if not blocks:
+        return whole.constraints, None
+    remains = (recovered := abstract.renamed(whole.variables, numbering.names)).used.copy()
+    remains[kept] = True
+    return recovered, remains.repeat(2)

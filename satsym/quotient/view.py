@@ -57,27 +57,32 @@ class SymmetricFormula:
         return ints(np.flatnonzero(np.isin(self.names, literals)))
 
     def extended(self, true: Flags, hard: Formula) -> Flags | None:
-        """A model of the input's `hard` constraints that agrees with one of this formula.
-
-        What is missing was set by propagation, or belongs to an encoding. So a solver finds it with little search.
-        """
+        """A model of the input's `hard` constraints that agrees with one of this formula."""
         given = self.names[true[: self.formula.points] & self.formula.used.repeat(2)]
-        values = np.zeros(hard.points, np.int8)
-        values[given], values[given ^ 1] = 1, -1
-        rest = Numbering(hard.normalised(values))
-        cnf, session = encode_cardinalities(rest.formula), Session(_EXTENDER, {})
-        try:
-            if not (session.add_formula(cnf, cnf.variables) and session.solve([], {"conf_budget": _CONFLICTS})):
-                return None
-            found = rest.names[from_dimacs(session.model(rest.formula.variables))]
-        finally:
-            session.close()
-        return assignment(hard.points, np.concatenate((given, found)))
+        return extension(hard, given, {"conf_budget": _CONFLICTS})
 
     def in_cycles(self, g: Ints, variables: int) -> Cycles:
         """On the input's first so many variables. A cycle implies its negation, so only one of the two is listed."""
         cycles = (_from_its_least(to_dimacs(self.names[cycle]).tolist()) for cycle in Permutation.of(g).cycles())
         return sorted(cycle for cycle in cycles if 0 < cycle[0] <= variables)
+
+
+def extension(hard: Formula, given: Ints, budgets: dict[str, int] | None = None) -> Flags | None:
+    """A model with these literals true.
+
+    What is missing was set by propagation, or belongs to an encoding. So a solver finds it with little search.
+    """
+    values = np.zeros(hard.points, np.int8)
+    values[given], values[given ^ 1] = 1, -1
+    rest = Numbering(hard.normalised(values))
+    cnf, session = encode_cardinalities(rest.formula), Session(_EXTENDER, {})
+    try:
+        if not (session.add_formula(cnf, cnf.variables) and session.solve([], budgets)):
+            return None
+        found = rest.names[from_dimacs(session.model(rest.formula.variables))]
+    finally:
+        session.close()
+    return assignment(hard.points, np.concatenate((given, found)))
 
 
 def _from_its_least(cycle: list[int]) -> list[int]:

@@ -40,7 +40,7 @@ def run(task: Task, proof: ProofFile | None, send: Callable[[News], None]) -> An
     watch = Stopwatch(lambda stage: send(Progress(stage)))
     problem = watch.read(task.read)
     try:
-        restriction = Restriction(problem, has_proof=proof is not None) if problem.invariant else None
+        restriction = Restriction(problem, task.options) if problem.invariant else None
         state = _state_of(restriction.problem if restriction else problem, task, watch.statistics, proof)
         team = task.team(state)
         outcome = (_Decision if state.is_deciding else _Optimum)(state, problem, restriction, send)

@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
+from itertools import chain, combinations
 from random import Random
 
 import pytest
 from depth import seeds
-from oracles import is_fixed, models, optimum, projections, variables_of
+from oracles import is_fixed, models, optimum, projections, satisfiable, variables_of
 from planted import dimacs, planted, planted_with_generators, random_permutation
 from pysat.formula import WCNF
 
 import satsym
-from satsym.experiments.families import ramsey
+from satsym.experiments.families import hypercube_cover, ramsey
 
 
 def cycles_of(g):
@@ -116,3 +117,19 @@ def test_bad_input_is_refused(name, text, more, message, command, tmp_path):
     (tmp_path / "g").write_text(text)
     done = command(name, "f.cnf", "--invariant", "g", *more)
     assert done.returncode == 1 and message in done.stderr and not (tmp_path / "p").exists()
+
+
+@pytest.mark.parametrize("encoding", ["seqcounter", "totalizer"])
+@pytest.mark.parametrize("words", [7, 8])
+def test_the_quotient_of_an_encoded_formula_has_its_symmetry(encoding, words):
+    """Covers of the 5-cube that hold the complement of each word."""
+    clauses = list(hypercube_cover(5, words, encoding=encoding))
+    given = [[[v, 33 - v] for v in range(1, 17)]]
+    by_hand = [c for c in clauses if max(map(abs, c)) <= 32]
+    pairs = (chosen for size in range(words // 2 + 1) for chosen in combinations(given[0], size))
+    covers = [true for chosen in pairs if all(map((true := {*chain(*chosen)}).intersection, by_hand))]
+    found = list(satsym.enumerate_orbits(clauses, sizes=True, project=range(1, 33), invariant=given))
+    assert sum(size for _, size in found) == len(covers) and bool(covers) == (words == 8) and len(found) < 4
+    pruned, answer = satsym.break_symmetries(clauses, invariant=given), satsym.run(clauses, invariant=given)
+    assert pruned.statistics.group_order >= 1920 and satisfiable(pruned.clauses) == bool(covers) == bool(answer)
+    assert not answer or {x for x in answer.model if 0 < x <= 32} in covers
