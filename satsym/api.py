@@ -93,7 +93,9 @@ def _options(
 
 def _read(clauses: Source, frozen: Iterable[int], symmetries: Generators = (), invariant: Generators = ()) -> Problem:
     problem = load(clauses).freezing(load_variables(frozen, "frozen"))
-    return replace(problem, known=read_generators(symmetries), invariant=read_generators(invariant).generators)
+    return replace(
+        problem, known=read_generators(symmetries), invariant=read_generators(invariant, "invariant").generators
+    )
 
 
 def break_symmetries(
@@ -231,7 +233,7 @@ def enumerate_orbits(
     """
     jobs = whole_number(jobs, "jobs", 1)
     problem = load(clauses) if project is None else load(clauses).for_projection()
-    problem = replace(problem, invariant=read_generators(invariant).generators)
+    problem = replace(problem, invariant=read_generators(invariant, "invariant").generators)
     shown = None if project is None else load_variables(project, "project")
     enumeration = Enumeration(problem.freezing(load_variables(frozen, "frozen")), Options(effort=effort), shown, jobs)
     found = (pair for rows, each in enumeration.models() for pair in zip(rows.tolist(), each, strict=True))

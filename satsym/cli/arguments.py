@@ -41,6 +41,12 @@ def count(text: str) -> int:
     return int(text)
 
 
+def file_name(text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("the name of the file is empty")
+    return text
+
+
 def span(text: str) -> range:
     """'7' or '7-12'."""
     first, last = map(count, text.split("-", 1) if "-" in text[1:] else (text, text))
@@ -88,7 +94,7 @@ def add_input(parser: Parser) -> argparse.Action:
 
 def add_invariant(parser: Parser) -> None:
     parser.add_argument(
-        "--invariant", metavar="FILE",
+        "--invariant", type=file_name, metavar="FILE",
         help="keep to the assignments that these permutations fix, one in each line; they need not be symmetries",
     )  # fmt: skip
 
@@ -105,7 +111,7 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
         "--seed", type=int, default=0, metavar="N", help="for preprocessing's random choices (default 0)"
     )
     parser.add_argument(
-        "--symmetries", metavar="FILE",
+        "--symmetries", type=file_name, metavar="FILE",
         help="generators that you know, one in each line, such as (1 2)(3 -4); they are verified",
     )  # fmt: skip
     parser.add_argument(

@@ -15,9 +15,9 @@ Generators = Iterable[str | Iterable[Iterable[int]]]
 _CYCLES = re.compile(r"\s*(?:\([\s,]*(?:[-+]?\d{1,30}(?:[\s,]+|(?=\))))*+\)\s*)*+", re.ASCII)
 
 
-def read_generators(generators: Generators) -> Known:
+def read_generators(generators: Generators, what: str = "the symmetries") -> Known:
     if isinstance(generators, str) or not isinstance(generators, Iterable):
-        raise InputError(f"the symmetries must be a list of generators, such as ['(1 2)(3 4)'], not {generators!r}")
+        raise InputError(f"{what} must be a list of generators, such as ['(1 2)(3 4)'], not {generators!r}")
     return Known(tuple(_generator(g, f"generator {i}") for i, g in enumerate(generators, 1)))
 
 

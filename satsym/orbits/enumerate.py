@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 
@@ -48,6 +49,7 @@ class Enumeration:
         self._shown = ints(np.arange(1, problem.variables + 1)) if project is None else distinct(project)
         self._names = from_dimacs(self._shown)
         """The literal that stands for each variable that is listed."""
+        self._unrestricted = problem
         if problem.invariant:
             restriction = Restriction(problem, options, self._shown)
             self._names, problem = restriction.names[self._names], restriction.problem
@@ -77,8 +79,10 @@ class Enumeration:
 
     def inputs_of_encodings(self) -> Ints | None:
         """If a quick look finds encoded constraints, the variables that are not their auxiliaries."""
-        if self._project is not None or len(self._shown) != self._problem.variables:
+        if self._project is not None:
             return None
+        if self._unrestricted.invariant:
+            return Enumeration(replace(self._unrestricted, invariant=()), self._options, None, 1).inputs_of_encodings()
         formula, frozen = self._numbering.formula, self._numbering.flags(self._problem.frozen)
         abstraction = recover(formula, frozen, Effort.for_pruning(formula, self._options.effort))
         return self._numbering.names[0::2][abstraction.formula.used] >> 1 if abstraction.blocks else None

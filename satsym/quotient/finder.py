@@ -42,7 +42,7 @@ _MOST_OPEN, _MOST_LITERALS, _MOST_SEEN = 24, 20_000_000, 500_000
 class Found(NamedTuple):
     true: Flags
     """A model of the input."""
-    fixed_by: FixedBy
+    fixed_by: FixedBy | None
 
 
 @dataclass(eq=False)
@@ -188,8 +188,7 @@ class Finder:
         if is_open and (true := each.trial.go_on()) is not None:
             if (model := self._view.extended(true := each.quotient.lifted(true), self._hard)) is not None:
                 self._winner.append((arm, each, true))
-                generators = [self._view.in_cycles(g, self._own) for g in each.subgroup.generators]
-                return Found(model, FixedBy(each.subgroup.order, generators))
+                return Found(model, self._view.described(each.subgroup.generators, each.subgroup.order, self._own))
             is_open = False
         if not is_open or each.trial.is_refuted:
             self._drop(arm, each)

@@ -8,11 +8,13 @@ import numpy as np
 from satsym.arrays import Flags, Ints, ints
 from satsym.backends.one_call import assignment
 from satsym.backends.session import Session
+from satsym.budget import budget_for
 from satsym.detect.group import Part, as_part
 from satsym.encode.cnf import encode_cardinalities
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.numbering import Numbering
-from satsym.groups.permutation import Permutation, identity
+from satsym.groups.permutation import Permutation, identity, without_repeats
+from satsym.groups.stabiliser import order_of
 
 Cycles = list[list[int]]
 
@@ -61,10 +63,19 @@ class SymmetricFormula:
         given = self.names[true[: self.formula.points] & self.formula.used.repeat(2)]
         return extension(hard, given, {"conf_budget": _CONFLICTS})
 
-    def in_cycles(self, g: Ints, variables: int) -> Cycles:
-        """On the input's first so many variables. A cycle implies its negation, so only one of the two is listed."""
+    def described(self, generators: Ints, order: int, variables: int) -> FixedBy | None:
+        """A subgroup on the input's first so many variables. None if it moves none, or mixes them with others."""
+        is_own = self.names[: generators.shape[1]] >> 1 <= variables
+        on_own = ints(np.where(is_own, generators, identity(len(is_own))))
+        if (is_own[generators] != is_own).any() or not len(on_own := without_repeats(on_own)):
+            return None
+        order = order if is_own.all() else order_of(on_own, budget_for(0, 1))[0]
+        return FixedBy(order, list(map(self._in_cycles, on_own)))
+
+    def _in_cycles(self, g: Ints) -> Cycles:
+        """A cycle implies its negation, so only one of the two is listed."""
         cycles = (_from_its_least(to_dimacs(self.names[cycle]).tolist()) for cycle in Permutation.of(g).cycles())
-        return sorted(cycle for cycle in cycles if 0 < cycle[0] <= variables)
+        return sorted(cycle for cycle in cycles if cycle[0] > 0)
 
 
 def extension(hard: Formula, given: Ints, budgets: dict[str, int] | None = None) -> Flags | None:

@@ -32,13 +32,19 @@ class BestPossible(NamedTuple):
     value: Any
 
 
-News = Progress | Tried | Statistics | Answer | BestPossible
+class Restricted:
+    """All that follows holds only for the assignments that the user's permutations fix."""
+
+
+News = Restricted | Progress | Tried | Statistics | Answer | BestPossible
 """What the caller hears on the way: a stage, quotients, what preprocessing has found, a better model or bound."""
 
 
 def run(task: Task, proof: ProofFile | None, send: Callable[[News], None]) -> Answer:
     watch = Stopwatch(lambda stage: send(Progress(stage)))
     problem = watch.read(task.read)
+    if problem.invariant:
+        send(Restricted())
     try:
         restriction = Restriction(problem, task.options) if problem.invariant else None
         state = _state_of(restriction.problem if restriction else problem, task, watch.statistics, proof)

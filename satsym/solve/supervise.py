@@ -15,7 +15,7 @@ from satsym.processes.crew import Copy, supervised
 from satsym.proof.relay import ProofRelay
 from satsym.proof.writer import ProofFile
 from satsym.solve.answer import Answer
-from satsym.solve.run import BestPossible, News, run
+from satsym.solve.run import BestPossible, News, Restricted, run
 from satsym.solve.task import Task
 from satsym.statistics import Statistics
 
@@ -57,8 +57,10 @@ class _SoFar:
         match news:
             case Statistics():
                 self.answer = replace(self.answer, statistics=news)
+            case Restricted():
+                self.answer = replace(self.answer, invariant=True)
             case Answer():
-                self.answer = replace(self.answer, best=news, invariant=news.invariant)
+                self.answer = replace(self.answer, best=news)
             case BestPossible(value):
                 self.answer = replace(self.answer, bound=value)
         self.is_listening = True

@@ -114,6 +114,12 @@ def test_preprocessing_has_a_head_start_and_then_less_and_less():
     assert len(run.of("Solver")) == 1
 
 
+def test_the_head_start_ends_when_preprocessing_dies():
+    run = Run({"Preprocessing": [(0.1, CrashError("it died"))]})
+    with pytest.warns(RuntimeWarning, match="solving unpruned"):
+        assert not run.until(2) and run.of("Solver") and run.of("DecidingWalk")
+
+
 def test_several_named_solvers_wait_for_the_head_start_too():
     run = Run({}, 2, named=["cadical195", "glucose42"])
     assert not run.until(0.25) and not run.of("Solver")

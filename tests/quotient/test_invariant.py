@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import partial
 from itertools import chain, combinations
 from random import Random
 
@@ -10,6 +11,7 @@ from depth import seeds
 from oracles import is_fixed, models, optimum, projections, satisfiable, variables_of
 from planted import dimacs, planted, planted_with_generators, random_permutation
 from pysat.formula import WCNF
+from watching import patiently
 
 import satsym
 from satsym.experiments.families import hypercube_cover, ramsey
@@ -133,3 +135,15 @@ def test_the_quotient_of_an_encoded_formula_has_its_symmetry(encoding, words):
     pruned, answer = satsym.break_symmetries(clauses, invariant=given), satsym.run(clauses, invariant=given)
     assert pruned.statistics.group_order >= 1920 and satisfiable(pruned.clauses) == bool(covers) == bool(answer)
     assert not answer or {x for x in answer.model if 0 < x <= 32} in covers
+
+
+def test_an_unfinished_answer_is_restricted_too():
+    limited = partial(satsym.run, list(ramsey(4, 5, 25)), invariant=["(1 2)"])
+    assert patiently(lambda seconds: limited(time_limit=seconds), lambda answer: answer.invariant).satisfiable is None
+
+
+def test_enumeration_still_points_out_encodings(command, tmp_path):
+    (tmp_path / "g").write_text("(1 16)")
+    done = command("enumerate", "-", "--count", "--invariant", "g", input=dimacs(list(hypercube_cover(4, 4))))
+    assert "--project 1-16" in done.stderr
+    assert "empty" in command("enumerate", "-", "--invariant", "").stderr

@@ -28,6 +28,7 @@ from satsym.quotient.families.subspaces import normal_subspaces
 from satsym.quotient.finder import Finder
 from satsym.quotient.quotient import Quotient
 from satsym.quotient.trial import Trial
+from satsym.quotient.view import SymmetricFormula
 
 
 def dense(g, n):
@@ -111,6 +112,17 @@ def test_a_model_from_the_finder_is_one_and_its_subgroup_fixes_it():
             assert len(elements(generators, n)) == found.fixed_by.order, seed
             orders[found.fixed_by.order] += 1
     assert orders[2] > 10 and orders[3] > 3 and orders.total() > orders[2] + orders[3]
+
+
+def test_a_subgroup_is_described_on_the_users_variables_alone():
+    """The others are selectors of soft clauses, or stand for products."""
+    view = SymmetricFormula(load([[1, 2, 3, 4]]).hard, identity(10), [])
+
+    def described(*images):
+        return view.described(ints([dense(signed(g), 4) for g in images]), 2 ** len(images), 2)
+
+    assert described({1: 2, 2: 1}, {3: 4, 4: 3}) == (2, [[[1, 2]]])
+    assert described({3: 4, 4: 3}) is described({1: 3, 3: 1}) is None
 
 
 def test_the_paley_graph_is_found_shuffled():

@@ -79,5 +79,6 @@ class Preprocessing(Climbing):
         # A proof that stopped halfway may have half a line, or lack clauses that the solver would use.
         if self.state.proof or not isinstance(error, FAILURES):
             raise error
+        self.state.is_head_start = False
         was_first, self.state.input.is_pending = self.state.input.is_pending, False
         return f"solving unpruned, because preprocessing {in_few_words(error)}" if was_first else None
