@@ -1,9 +1,10 @@
 """The one table of what can be chosen about preprocessing."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from satsym.errors import UsageError
+from satsym.errors import InputError, UsageError
 from satsym.numeric import positive_number
 
 STRATEGIES = {
@@ -18,6 +19,9 @@ INVARIANT = "the answer holds only for the assignments that the permutations of 
 
 Phase = Literal["twins", "flips", "rows", "orbit", "sorting", "leaders"]
 """The kinds of symmetry that a rule can be asked about. `satsym/prune/protocol.py` explains them."""
+
+Opinion = Literal["structure", "numbering", "polarity"]
+"""On the order of the variables: as read off the group, by their numbers, or as the first with each literal negated."""
 
 
 class Rule(NamedTuple):
@@ -67,6 +71,9 @@ class Options:
     """For some stages, by how much the ladder has multiplied their effort."""
     fixes_eagerly: bool = False
     """Whether to fix even where that wastes much of the group: the other way to make a close choice."""
+    order: tuple[int, ...] = ()
+    """The DIMACS literals that the user puts first."""
+    opinion: Opinion = "structure"
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -74,10 +81,17 @@ class Options:
         if unknown := self.without - RULES.keys():
             raise UsageError(f"unknown rule {min(unknown)!r}; choose from {', '.join(RULES)}")
         object.__setattr__(self, "effort", positive_number(self.effort, "the effort"))
+        if len(set(map(abs, self.order))) < len(self.order):
+            repeated = next(v for v, times in Counter(map(abs, self.order)).items() if times > 1)
+            raise UsageError(f"the order names variable {repeated} twice")
         if self.binary_proof and not self.certified:
             raise UsageError("--binary-proof needs --proof (in Python, binary_proof=True needs proof=)")
         if self.trusted and self.certified:
             raise UsageError("a proof cannot rest on trusted symmetries: leave out --trust-symmetries or --proof")
+
+    def check_order(self, variables: int) -> None:
+        if (last := max(map(abs, self.order), default=0)) > variables:
+            raise InputError(f"the order names variable {last}, but the formula has {variables}")
 
     def more_for(self, stage: str) -> float:
         return dict(self.more).get(stage, 1)

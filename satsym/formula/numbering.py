@@ -1,11 +1,12 @@
 """Dense variable numbers, so that memory follows the variables in use and not the largest name."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from satsym.arrays import Flags, Ints, ints
-from satsym.formula.formula import Formula
+from satsym.formula.formula import Formula, from_dimacs
 
 
 class Numbering:
@@ -28,6 +29,11 @@ class Numbering:
     def flags(self, variables: Ints) -> Flags:
         """For each dense literal, whether its variable is one of these outer ones."""
         return np.repeat(np.isin(self._variables, variables), 2)
+
+    def inner(self, dimacs: Sequence[int]) -> Ints:
+        """The dense literals of those of these outer ones that occur."""
+        outer = from_dimacs(ints(dimacs))
+        return ints(self.names.searchsorted(outer[np.isin(outer, self.names)]))
 
     def points_up_to(self, variable: int) -> int:
         """How many dense literals belong to outer variables up to this one."""

@@ -16,6 +16,7 @@ from satsym.pipeline.journal import Journal
 from satsym.proof.rewriting import certify, is_short
 from satsym.proof.writer import Proof, ProofFile
 from satsym.prune.ledger import Ledger
+from satsym.prune.order import Preference
 from satsym.prune.pruner import Pruner
 from satsym.prune.residual import Residual
 from satsym.quotient.view import SymmetricFormula
@@ -45,9 +46,8 @@ class Reduction:
         ledger = Ledger(dense.formula.variables, self._visible, writer)
         self._has_proof, self._given = proof is not None, given
         residual = Residual(given.formula if given else dense.formula, dense.frozen)
-        self._pruner = Pruner(
-            residual, ledger, self._rules, Random(int(options.seed)), self._effort, options.fixes_eagerly
-        )
+        random, preference = Random(int(options.seed)), Preference(self._numbering.inner(options.order), options.opinion)
+        self._pruner = Pruner(residual, ledger, self._rules, random, self._effort, options.fixes_eagerly, preference)
         self._journal = Journal(watch, ledger)
         self._units = ints([])
         self._recovered: Recovered | None = None

@@ -17,7 +17,7 @@ from satsym.groups.permutation import Permutation
 from satsym.groups.structure import ArrangedPart, Structure
 from satsym.groups.symmetric import SymmetricGroup
 from satsym.proof.step import Step
-from satsym.prune.order import structured_order
+from satsym.prune.order import Preference, structured_order
 from satsym.prune.residual import Residual
 
 if TYPE_CHECKING:
@@ -30,13 +30,14 @@ _MINOR = 0.05
 class Leaders:
     """One part's group, and the one order of its points."""
 
-    def __init__(self, part: ArrangedPart, residual: Residual, first: Flags | None = None) -> None:
+    def __init__(self, part: ArrangedPart, residual: Residual, preference: Preference, first: Flags | None = None) -> None:
         """The literals that `first` flags come before all others."""
         self.literals, self.structure = part
         self.generators = self.structure.generators()
         self.weight = min(1, len(self.literals) / (1 + residual.used))
         """The part's share of the formula's literals."""
-        self.order = structured_order(self.generators, self.literals, residual, by_conflicts=self.weight >= _MINOR)
+        order = structured_order(self.generators, self.literals, residual, by_conflicts=self.weight >= _MINOR)
+        self.order = preference.applied(order, self.literals)
         if first is not None:
             self.order = self.order[np.argsort(~first[self.literals[self.order]], kind="stable")]
         self.steps: list[Step] = []

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satsym.arrays import Flags, Ints
+from satsym.arrays import Flags, Ints, distinct
 from satsym.budget import Budget, budget_for
 from satsym.detect.flips import Flips
 from satsym.formula.formula import Formula
@@ -18,18 +18,20 @@ from satsym.proof.step import Step, clauses_of
 from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
 from satsym.prune.orbit import candidate_orbits
+from satsym.prune.order import Preference
 from satsym.prune.protocol import Context, Offer, Rows, offers, rules_of
 from satsym.prune.residual import Residual
 
 _LEAST_GAIN = 4
 """Fixing a literal ends the symmetries that move it. If lex-leader clauses or sorting could use those instead, fixing
 has to set at least this many variables to be the better use."""
+_NO_PREFERENCE = Preference()
 
 
 class _Fixing(NamedTuple):
     steps: list[Step]
-    is_decisive: bool
-    """Whether it has left none of its rivals open."""
+    is_repaid: bool
+    """Whether it decides more than it costs the group."""
 
 
 class Pruner:
@@ -43,9 +45,10 @@ class Pruner:
         random: Random,
         effort: float = 1,
         fixes_eagerly: bool = False,
+        preference: Preference = _NO_PREFERENCE,
     ) -> None:
         self.residual, self.ledger = residual, ledger
-        self._rules, self._random = rules, random
+        self._rules, self._random, self._preference = rules, random, preference
         self._is_sparing = "lex" in rules
         self._counts_the_cost = self._is_sparing and not fixes_eagerly
         self.had_close_choice = False
@@ -102,7 +105,7 @@ class Pruner:
 
         Units among them are not set: they would hide symmetry that the following clauses still use.
         """
-        leaders = Leaders(part, self.residual, first)
+        leaders = Leaders(part, self.residual, self._preference, first)
         for offer in self._ask("leaders", leaders, budget):
             leaders.steps += self._record(offer.steps)
         return leaders
@@ -113,14 +116,15 @@ class Pruner:
             self._orders = self.residual, {}
         # An entry keeps its structure alive, so no other can take its id.
         if (key := id(part.structure)) not in self._orders[1]:
-            self._orders[1][key] = Leaders(part, self.residual)
+            self._orders[1][key] = Leaders(part, self.residual, self._preference)
         return self._orders[1][key]
 
     def fix_rows(self, groups: list[Rows], budget: Budget) -> bool:
         """Returns whether any of the groups had an offer."""
 
         def best(rows: Rows) -> Offer | None:
-            return self._best(self._ask("rows", rows, budget.share(0.5))) if budget else None
+            offer = self._best(self._ask("rows", rows, budget.share(0.5))) if budget else None
+            return None if offer and offer.gain < math.inf and self._is_left_to_the_user(rows.literals) else offer
 
         found = []
         for rows in groups:
@@ -138,16 +142,19 @@ class Pruner:
         """Fix one orbit after another, for as long as that is the best use of the symmetry.
 
         To make one of k symmetric literals true costs the group a factor of k or more. That cuts the assignments down
-        as much only if the other literals are then decided. If several can be true, as of a graph's triangles, most of
-        that factor is wasted, where lex-leader clauses would use it. So with those to come, such a step is taken only
-        on the way to a refutation.
+        as much only if it decides over log2 k variables of that orbit, and all the other literals of its clause. What
+        follows for other variables does not count, as those mostly depend on these. Else most of the factor is wasted,
+        where lex-leader clauses would use it. So with those to come, such a step is taken only on the way to a
+        refutation.
         """
         with self.residual.probe():
             fixings = list(self._try_orbits(part, budget))
             is_refuted = self.residual.trail.conflict
-        if self._counts_the_cost and not (is_refuted or all(fixing.is_decisive for fixing in fixings)):
+        if not is_refuted and self._is_left_to_the_user(part.literals):
+            return
+        if self._counts_the_cost and not (is_refuted or all(fixing.is_repaid for fixing in fixings)):
             self.had_close_choice = True
-            fixings = list(takewhile(lambda fixing: fixing.is_decisive, fixings))
+            fixings = list(takewhile(lambda fixing: fixing.is_repaid, fixings))
         for fixing in fixings:
             self._apply(fixing.steps)
 
@@ -167,8 +174,15 @@ class Pruner:
             for step in steps:
                 residual.apply(step)
             steps.append(residual.set_pure_literals())
-            yield _Fixing(steps, best.rivals is None or bool(residual.values[best.rivals].all()))
+            members = orbit.members(part.literals)
+            decided = len(distinct(members[residual.values[members] != 0] >> 1))
+            is_decisive = best.rivals is None or bool(residual.values[best.rivals].all())
+            yield _Fixing(steps, is_decisive and decided > math.log2(len(members)))
             generators = orbit.transversal.stabiliser()
+
+    def _is_left_to_the_user(self, literals: Ints) -> bool:
+        """Fixing would choose by an order of its own, and might leave the user's nothing to do."""
+        return self._is_sparing and self._preference.concerns(literals)
 
     def _freeze(self, formula: Formula, literals: Ints) -> None:
         """Go on with this formula, in which no rule may disturb the order of these literals."""

@@ -76,6 +76,8 @@ def _blocks_of(formula: Formula, protected: Flags, effort: Effort) -> tuple[Choi
     """The blocks to replace, and whether the search was cut off."""
     budget = Budget(effort.trial)
     integers = Integers(formula, budget.share(0.2))
+    # Integers earn the time that they take, so that is not the search's loss.
+    budget.extend(max(0.8 * effort.trial - budget.left, 0))
     pool = find_blocks(formula, protected, integers, budget, effort)
     if not pool.is_promising:
         # Only chance blocks were found. If the search was cut short, it has missed some of their symmetric copies.
@@ -108,12 +110,14 @@ def _inputs_of(blocks: list[Block], formula: Formula) -> Flags:
 def _is_better(abstract: Formula, plain: Formula, fixed: Flags, effort: Effort, *, ties: bool) -> bool:
     """Whether the remaining variables fall into fewer colour classes than before, or into as many if `ties`.
 
-    Only variables of one class can be symmetric, so fewer classes promise a larger group.
+    Only variables of one class can be symmetric, so fewer classes promise a larger group. A tie among few classes
+    shows that all copies of a block were replaced, which hides nothing, and may reveal what refinement cannot see.
     """
     remaining = abstract.used & ~fixed[0::2]
     after = colour_classes(abstract, fixed, remaining)
     if ties and after <= _FEW_CLASSES and not effort.is_patient:
         return True
+    ties = ties or after <= _FEW_CLASSES
     return bool(ties or after < remaining.sum()) and after < colour_classes(plain, fixed, remaining) + ties
 
 

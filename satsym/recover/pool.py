@@ -73,6 +73,9 @@ class Pool:
             auxiliaries = block.auxiliaries
             if taken[auxiliaries].any() or hidden[block.inputs].any():
                 continue
+            # Inside an encoding, a few variables can look like an integer by chance.
+            if block.is_table and not is_encoding and self.enclosing[block.inputs].any():
+                continue
             # However good its merit, a block that lies inside a much larger encoding is a fragment.
             if block.is_table or self.enclosing[auxiliaries].min() < _MUCH_LARGER * len(auxiliaries):
                 hidden[auxiliaries] = taken[auxiliaries] = taken[block.inputs] = True

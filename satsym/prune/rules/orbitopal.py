@@ -13,7 +13,7 @@ import numpy as np
 
 from satsym import _native
 from satsym.arrays import Ints, ints
-from satsym.budget import price
+from satsym.budget import count, price
 from satsym.groups.permutation import Permutation
 from satsym.proof.step import Step, Witness, units
 from satsym.prune.protocol import Context, Offer, Rows
@@ -30,8 +30,8 @@ def rows(context: Context, given: Rows) -> Iterator[Offer]:
     with context.residual.probe() as probe:
         orbitope = _Orbitope(context, given)
         offer = Offer(list(orbitope.steps()), probe.gain)
-    # Columns of several true entries soon leave blocks of rows that no column decides. Sorting all rows does more.
-    stalled = orbitope.has_wide_columns and orbitope.row < given.group.degree - 1
+        # Columns of several true entries may leave rows that no column decides. Sorting all rows then does more.
+        stalled = orbitope.has_wide_columns and not orbitope.has_placed_all_rows()
     if offer.gain == math.inf or not stalled or not context.is_sparing:
         yield offer
 
@@ -54,7 +54,7 @@ class _Orbitope:
         if not self.interchangeable():
             return
         misses = 0
-        for points in self.columns():
+        for points in self.in_turn(self.columns()):
             done = self.trail.conflict or self.row >= self.group.degree - 1 or misses == _MISSES
             if done or not self.budget:
                 return
@@ -65,6 +65,13 @@ class _Orbitope:
                 return
             # There are only so many rows to use up, so the budget is for the columns that fix nothing.
             self.budget.extend((_native.clock() - start) * bool(steps))
+
+    def has_placed_all_rows(self) -> bool:
+        """The last class of a partition needs no step: propagation makes its column true in just the unused rows."""
+        if self.row >= self.group.degree - 1:
+            return True
+        values = self.residual.values[self.literals[self.group.rows()]]
+        return bool(((values[: self.row] < 0).all(axis=0) & (values[self.row :] > 0).all(axis=0)).any())
 
     def interchangeable(self) -> bool:
         """Whether the unused rows can still be permuted: their swaps must map true literals to true ones.
@@ -84,6 +91,20 @@ class _Orbitope:
         columns = columns[unset[np.argsort(-self.residual.pressure[heads[unset] ^ 1], kind="stable")]]
         clique = self.clique(columns) if "clique" in self.rules and self.group.degree > 2 else []
         return np.concatenate((columns[clique], np.delete(columns, clique, axis=0)))
+
+    def in_turn(self, columns: Ints) -> Iterator[Ints]:
+        """After a column of several true entries, one that has none in the used rows goes first.
+
+        Together they make a partition, such as the first round of a tournament.
+        """
+        while len(columns):
+            k = 0
+            if self.has_wide_columns:
+                count(calls=8, entries=3 * columns.size)
+                values = self.residual.values[self.literals[columns[:, : self.row + 1]]]
+                k = int(np.argmax((values[:, :-1] < 0).all(axis=1) & (values[:, -1] == 0)))
+            yield columns[k]
+            columns = np.delete(columns, k, axis=0) if k else columns[1:]
 
     def clique(self, columns: Ints) -> list[int]:
         """Columns that each need a true entry, and of which no two can have it in the same row.
