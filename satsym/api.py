@@ -1,7 +1,7 @@
 """The functions that programs call."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -11,7 +11,7 @@ from satsym.encode.cnf import as_cnf
 from satsym.errors import LimitError
 from satsym.formats.files import Path, atomic_output, check_proof_path
 from satsym.formats.generators import Generators, read_generators
-from satsym.formats.load import Source, load, load_variables
+from satsym.formats.load import Source, load, load_order, load_variables
 from satsym.formats.write import comments_for_output, format_of_name, write_as
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
@@ -33,9 +33,12 @@ class Pruned:
     variables, satisfies the input. An OPB objective may differ from the cost by a constant, which a comment gives.
     """
 
-    def __init__(self, problem: Problem, added: Formula, statistics: Statistics) -> None:
+    order: Sequence[int] = ()
+    """The literals along which the lex-leader clauses compare assignments."""
+
+    def __init__(self, problem: Problem, added: Formula, statistics: Statistics, order: Sequence[int] = ()) -> None:
         self._problem, self._added = problem, added
-        self.statistics = statistics
+        self.statistics, self.order = statistics, order
 
     @cached_property
     def _cnf(self) -> list[Formula]:
@@ -86,9 +89,17 @@ def _listed(names: str | Iterable[str]) -> list[str]:
 
 
 def _options(
-    strategy: str, effort: float, seed: int, without: Iterable[str], proof: Path | None, binary: bool, trusted: bool
+    strategy: str,
+    effort: float,
+    seed: int,
+    without: Iterable[str],
+    proof: Path | None,
+    binary: bool,
+    trusted: bool,
+    order: Iterable[int],
 ) -> Options:
-    return Options(strategy, effort, seed, frozenset(_listed(without)), proof is not None, bool(binary), bool(trusted))
+    flags = proof is not None, bool(binary), bool(trusted)
+    return Options(strategy, effort, seed, frozenset(_listed(without)), *flags, order=load_order(order))
 
 
 def _read(clauses: Source, frozen: Iterable[int], symmetries: Generators = (), invariant: Generators = ()) -> Problem:
@@ -112,6 +123,7 @@ def break_symmetries(
     binary_proof: bool = False,
     trust_symmetries: bool = False,
     invariant: Generators = (),
+    order: Iterable[int] = (),
 ) -> Pruned:
     """Add clauses that leave fewer symmetric copies of each assignment.
 
@@ -120,20 +132,20 @@ def break_symmetries(
     set; only rules that can be certified then run. A formula whose comments ask for the number of all its models is
     not pruned, unless `prune_anyway` is set. `symmetries` are generators that you know, each as in
     `Symmetries.generators` or as a string such as "(1 2)(3 -4)". With `trust_symmetries` they are not verified.
-    `invariant` holds permutations in the same form: only the assignments that they fix are kept. The other arguments
-    are those of ``satsym break``.
+    `invariant` holds permutations in the same form: only the assignments that they fix are kept. `order` holds
+    the literals that lex-leader clauses compare first. The other arguments are those of ``satsym break``.
 
     >>> pigeons = [[1, 2], [3, 4], [5, 6], [-1, -3], [-1, -5], [-3, -5], [-2, -4], [-2, -6], [-4, -6]]
     >>> break_symmetries(pigeons).added[-1]
     []
     """
     check_proof_path(proof, clauses)
-    options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries)
+    options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries, order)
     watch = Stopwatch()
     problem = watch.read(lambda: _read(clauses, frozen, symmetries, invariant))
     with nullcontext() if proof is None else atomic_output(proof) as stream:
         pruning = preprocess_for_output(problem, options, watch, stream, prune_anyway=prune_anyway)
-    return Pruned(as_handed_on(problem, options), pruning.added, watch.statistics)
+    return Pruned(as_handed_on(problem, options), pruning.added, watch.statistics, pruning.order(problem.own_variables))
 
 
 def find_symmetries(
@@ -170,6 +182,7 @@ def run(
     binary_proof: bool = False,
     trust_symmetries: bool = False,
     invariant: Generators = (),
+    order: Iterable[int] = (),
 ) -> Answer:
     """Prune and solve in other processes, as ``satsym run`` does. A model is checked against the input.
 
@@ -182,7 +195,7 @@ def run(
     [-1, 2]
     """
     check_proof_path(proof, clauses)
-    options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries)
+    options = _options(strategy, effort, seed, without, proof, binary_proof, trust_symmetries, order)
     return solve(
         Task(lambda: _read(clauses, (), symmetries, invariant), options, _listed(solver), jobs), time_limit, proof
     )

@@ -2,10 +2,12 @@
 
 import argparse
 import math
+import re
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING, BinaryIO, NoReturn, TypeAlias
+from itertools import chain
+from typing import TYPE_CHECKING, Any, BinaryIO, NoReturn, TypeAlias
 
 from satsym.cli.progress import say
 from satsym.cli.streams import write_to_stderr
@@ -19,8 +21,15 @@ if TYPE_CHECKING:
 
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 
+_LONGEST_ORDER = 10_000_000
+
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # No flag begins with a digit, so a list of literals such as -3,5 is a value.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         write_to_stderr(f"{self.format_usage()}{self.prog}: error: {message}\n")
         self.exit(1)
@@ -57,6 +66,25 @@ def span(text: str) -> range:
 
 def variables(text: str) -> list[range]:
     return [span(item) for item in text.replace(",", " ").split()]
+
+
+def literals(text: str) -> list[range]:
+    """Such as '5,-3,10-20,-30-21'. A sign holds for its whole range, which may run downwards."""
+    spans = []
+    for item in text.replace(",", " ").split():
+        if not (match := re.fullmatch(r"([-+]?)([1-9][0-9]{0,9})(?:-([1-9][0-9]{0,9}))?", item)):
+            raise argparse.ArgumentTypeError(f"expected a literal such as -3 or a range such as 10-20, not {item!r}")
+        first, last = int(match[1] + match[2]), int(match[1] + (match[3] or match[2]))
+        spans.append(range(first, last + 1) if first <= last else range(first, last - 1, -1))
+    if not spans:
+        raise argparse.ArgumentTypeError("expected literals, such as 5,-3,10-20")
+    return spans
+
+
+def order_of(arguments: argparse.Namespace) -> tuple[int, ...]:
+    if sum(map(len, arguments.order)) > _LONGEST_ORDER:
+        raise UsageError(f"--order takes at most {_LONGEST_ORDER:,} variables")
+    return tuple(chain.from_iterable(arguments.order))
 
 
 def listed(spans: list[range], flag: str) -> "Ints":
@@ -99,6 +127,14 @@ def add_invariant(parser: Parser) -> None:
     )  # fmt: skip
 
 
+def add_order(parser: Parser) -> None:
+    parser.add_argument(
+        "--order", type=literals, action="extend", default=[], metavar="VARS",
+        help="literals that come first in the order, such as 5,-3,10-20; of symmetric assignments, "
+        "the one is kept that makes the earliest false",
+    )  # fmt: skip
+
+
 def add_pruning(parser: Parser, proof_help: str) -> None:
     strategies = "; ".join(f"{name}: {text}" for name, text in STRATEGIES.items())
     parser.add_argument("--strategy", choices=STRATEGIES, default="auto", help=f"{strategies} (default auto)")
@@ -118,6 +154,7 @@ def add_pruning(parser: Parser, proof_help: str) -> None:
         "--trust-symmetries", action="store_true",
         help="do not verify them, and use no others; you vouch that they keep the models, cut to the moved variables",
     )  # fmt: skip
+    add_order(parser)
     add_invariant(parser)
     parser.add_argument("--proof", metavar="P", help=proof_help)
     parser.add_argument(
@@ -144,6 +181,7 @@ def options_of(arguments: argparse.Namespace) -> Options:
         certified,
         arguments.binary_proof,
         arguments.trust_symmetries,
+        order=order_of(arguments),
     )
     if options.trusted and arguments.quiet:
         say(f"satsym: warning: {TRUSTED}")

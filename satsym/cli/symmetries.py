@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from satsym.cli.arguments import Commands, add_input, positive, read_input
-from satsym.cli.progress import Progress
+from satsym.cli.arguments import Commands, add_input, add_order, order_of, positive, read_input
+from satsym.cli.progress import Progress, say
 from satsym.cli.signals import UNFINISHED, finishing
 from satsym.cli.streams import print_in_utf8
-from satsym.errors import LimitError
+from satsym.errors import LimitError, UsageError
 
 if TYPE_CHECKING:
     from satsym.constraints import Cardinality
@@ -23,7 +23,12 @@ def register(commands: Commands) -> None:
         "stated or encoded, and the group behind the encodings; and any few constraints that spoil a larger group.",
     )
     add_input(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print one JSON object")
+    form.add_argument(
+        "--show-order", action="store_true", help="print only the order that break would use, as --order reads it"
+    )
+    add_order(parser)
     parser.add_argument(
         "--time-limit", type=positive, metavar="S", help="after S seconds of wall time, print what has been found"
     )
@@ -35,6 +40,11 @@ def execute(arguments: argparse.Namespace) -> int:
 
     from satsym.numeric import seconds_of
     from satsym.symmetries import UNKNOWN, describe_apart
+
+    if arguments.show_order:
+        return _show_order(arguments)
+    if arguments.order:
+        raise UsageError("--order changes only what --show-order prints")
 
     def show() -> None:
         progress.clear()
@@ -52,6 +62,36 @@ def execute(arguments: argparse.Namespace) -> int:
         raise
     show()
     return 0 if so_far[-1].finished else UNFINISHED
+
+
+def _show_order(arguments: argparse.Namespace) -> int:
+    from satsym.numeric import seconds_of
+    from satsym.options import Options
+    from satsym.pipeline.output import preprocess_for_output
+    from satsym.processes.crew import supervised
+    from satsym.statistics import Stopwatch
+
+    def work(_: object) -> list[int]:
+        watch = Stopwatch()
+        problem = watch.read(lambda: read_input(arguments))
+        return preprocess_for_output(problem, options, watch, None, prune_anyway=True).order(problem.own_variables)
+
+    options = Options(effort=arguments.effort, order=order_of(arguments))
+    order = supervised(work, seconds_of(arguments.time_limit))
+    finishing()
+    if order:
+        print(",".join(_ranges(order)))
+    else:
+        say("stopped early" if order is None else "no order is used: fixing leaves no symmetry, or there is none")
+    return UNFINISHED if order is None else 0
+
+
+def _ranges(literals: list[int]) -> Iterator[str]:
+    first = 0
+    for i, x in enumerate(literals):
+        if literals[i + 1 : i + 2] != [x + (1 if x > 0 else -1)]:
+            yield f"{literals[first]}-{abs(x)}" if i > first else str(x)
+            first = i + 1
 
 
 def _lines(group: "Symmetries") -> Iterator[str]:

@@ -19,7 +19,7 @@ from satsym.dropin.policy import Held, Policy
 from satsym.dropin.statements import Statements
 from satsym.errors import SolverError
 from satsym.formats.generators import Generators, read_generators
-from satsym.formats.load import load_variables
+from satsym.formats.load import load_order, load_variables
 from satsym.formula.dense import Dense
 from satsym.formula.problem import Problem
 from satsym.numeric import exact, seconds_of, whole_number
@@ -40,6 +40,7 @@ class Solver:
     `frozen` names variables that later clauses or assumptions will use, so that pruning survives them.
     `prune_after` is the number of conflicts after which a call counts as hard; 0 prunes at once.
     `symmetries` are generators that you know; they are verified at the first call.
+    `order` holds the literals that lex-leader clauses compare first.
 
     >>> with Solver(name="cadical195", bootstrap_with=[[1, 2], [-1, -2]]) as solver:
     ...     solver.solve(assumptions=[1]), solver.get_model()
@@ -61,6 +62,7 @@ class Solver:
         effort: float = 1.0,
         seed: int = 0,
         symmetries: Generators = (),
+        order: Iterable[int] = (),
         **arguments: Any,
     ) -> None:
         prune_after = whole_number(prune_after, _PATIENCE, 0)
@@ -70,7 +72,8 @@ class Solver:
             raise NoSuchSolverError(str(error)) from None
         # At-most constraints are encoded, so PySAT's propagator for them is not needed.
         arguments.pop("native_card", None)
-        self._options, self._unverified = Options(strategy, effort, seed), read_generators(symmetries)
+        self._options = Options(strategy, effort, seed, order=load_order(order))
+        self._unverified = read_generators(symmetries)
         self._said = Statements(name, arguments, load_variables(frozen, "frozen").tolist())
         self._known, self._prune_after = self._unverified._replace(must_hold=False), prune_after
         self._policy = Policy(self._said, self._options, prune_after, self._known)

@@ -121,6 +121,12 @@ def load_variables(variables: Iterable[int], what: str) -> Ints:
     return ints([abs(check_literal(x, what)) for x in variables])
 
 
+def load_order(literals: Iterable[int]) -> tuple[int, ...]:
+    if isinstance(literals, str) or not isinstance(literals, Iterable):
+        raise InputError(f"the order must be a list of literals, such as [5, -3], not {literals!r}")
+    return tuple(check_literal(x, "order") for x in literals)
+
+
 def _all_literals(values: list[Any]) -> bool:
     """The quick test for the usual case, in which nothing needs converting or reporting."""
     if not set(map(type, values)) <= {int}:

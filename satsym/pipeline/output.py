@@ -28,6 +28,7 @@ def preprocess_for_output(
     problem: Problem, options: Options, watch: Stopwatch, proof: BinaryIO | None, *, prune_anyway: bool
 ) -> Pruning:
     """As `preprocess`, for a formula that is handed on with its comments: a counting task keeps its count."""
+    options.check_order(problem.own_variables)
     comments = problem.comments
     if comments.counting_task and options.strategy != "none" and not prune_anyway:
         if comments.counts_every_model:
@@ -43,8 +44,9 @@ def preprocess_for_output(
             problem = problem.freezing(weighted[weighted <= problem.own_variables])
     if problem.invariant:
         restriction = Restriction(problem, options)
-        pruning = preprocess_and_probe(restriction.problem, options, watch)
-        return Pruning(restriction.for_the_input(pruning.added), pruning.refuted)
+        pruning = preprocess_and_probe(restriction.problem, restriction.options, watch)
+        leaders = [part._replace(literals=restriction.outer(part.literals)) for part in pruning.leaders]
+        return Pruning(restriction.for_the_input(pruning.added), pruning.refuted, leaders)
     if proof:
         return preprocess(problem, options, watch, ProofFile(proof, options.binary_proof))
     return preprocess_and_probe(problem, options, watch)

@@ -9,7 +9,7 @@ from satsym.detect.flips import Flips, find_flips
 from satsym.detect.group import Part, detect
 from satsym.detect.twins import find_twins
 from satsym.formula.dense import Dense
-from satsym.formula.formula import Formula
+from satsym.formula.formula import Formula, to_dimacs
 from satsym.formula.problem import Problem
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Options
@@ -49,6 +49,17 @@ class Pruning:
     def outweighs(self, other: "Pruning | None") -> bool:
         """Whether it promises to more than halve the search that the other leaves."""
         return len(self.added) > 0 and self.bits > (other.bits if other else 0) + 1
+
+    @property
+    def rests_on_an_order(self) -> bool:
+        """Whether fixing has left most variables to the lex-leader clauses, and more than a single swap."""
+        ordered = sum(len(part.literals) for part in self.leaders if sum(map(len, [part.others, *part.swaps])) > 1)
+        return self.symmetric is not None and ordered > self.symmetric.formula.used.sum()
+
+    def order(self, variables: int) -> list[int]:
+        """The DIMACS literals along which assignments are compared, part after part, of the first so many variables."""
+        literals = (x for part in self.leaders for x in to_dimacs(part.literals[part.order]).tolist())
+        return [x for x in literals if abs(x) <= variables]
 
     @property
     def is_negligible(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from satsym.arrays import Flags
+from satsym.options import Options
 from satsym.pipeline import Pruning
 from satsym.quotient.view import FixedBy
 from satsym.statistics import Statistics
@@ -31,6 +32,8 @@ class Attempt:
 
     pruning: Pruning
     statistics: Statistics
+    options: Options
+    """Those of its rung."""
 
     @property
     def seconds(self) -> float:

@@ -10,6 +10,7 @@ from satsym.portfolio.searches.cp_sat import CpSatSearch
 from satsym.portfolio.searches.descent import Descent
 from satsym.portfolio.searches.preprocessing import Preprocessing
 from satsym.portfolio.searches.quotients import Quotients
+from satsym.portfolio.searches.second_opinion import OPINIONS, SecondOpinion
 from satsym.portfolio.searches.solver import PlainSolver, Solver
 from satsym.portfolio.searches.walk import DecidingWalk, Walk
 from satsym.portfolio.state import State
@@ -29,12 +30,17 @@ def _once(_: Team) -> list[None]:
     return [None]
 
 
+def _each_opinion(team: Team) -> list[str]:
+    return [team.pruned[0]] * len(OPINIONS)
+
+
 # fmt: off
 TABLE = [
     #   search         deciding                          optimising                        one for each of
     Row(Preprocessing, Shares(0.3, low=0.15, high=1.0),  Shares(0.15, low=0.08),           _once),
-    Row(PlainSolver,   Shares(1.0),                      None,                             lambda t: t.plain),
+    Row(PlainSolver,   Shares(1.0, low=0.4),             None,                             lambda t: t.plain),
     Row(Solver,        Shares(1.0),                      None,                             lambda t: t.pruned),
+    Row(SecondOpinion, Shares(0.1, high=0.4),            None,                             _each_opinion),
     Row(Quotients,     Shares(0.13, low=0.04, high=1.0), Shares(0.15, low=0.04, high=0.7), _once),
     Row(DecidingWalk,  Shares(0.05),                     None,                             _once),
     Row(Walk,          None,                             Shares(0.08),                     _once),

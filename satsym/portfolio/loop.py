@@ -79,6 +79,7 @@ class Portfolio:
 
     def _note_the_end(self, search: Search, error: Any) -> None:
         """A search that has failed is out. The others go on for as long as one of them could end with the answer."""
+        search.end()
         warning = search.excuse(error) if error else None
         if error or search.goal is self._state.input:
             self._searches = [other for other in self._searches if other is not search]

@@ -83,6 +83,9 @@ class Search(Seat):
     def hear(self, event: Event, sender: "Search") -> None:
         """Of any search's event that counts, before the state changes."""
 
+    def end(self) -> None:
+        """Its job has returned or failed."""
+
     def excuse(self, error: Exception) -> str | None:
         """The warning with which the others go on after its job has failed, if any. Raises the error if they cannot."""
         if isinstance(error, CheckError | LimitError | UsageError):

@@ -9,6 +9,7 @@ from satsym.arrays import Flags
 from satsym.formula.problem import Problem
 from satsym.options import Options
 from satsym.pipeline import Pruning
+from satsym.pipeline.ladder import climbs
 from satsym.portfolio.events import Attempt, Model
 from satsym.portfolio.incumbent import Incumbent
 from satsym.portfolio.objective import Objective
@@ -31,6 +32,8 @@ class Goal:
     """The best so far."""
     is_pending: bool = False
     """Whether the first attempt is still to come."""
+    is_final: bool = False
+    """Whether the ladder has reached its top."""
 
     @cached_property
     def problem(self) -> Problem:
@@ -66,6 +69,10 @@ class State:
     @property
     def prunes(self) -> bool:
         return self.options.strategy != "none"
+
+    @property
+    def wants_second_opinions(self) -> bool:
+        return climbs(self.options) and not (self.options.order or self.conquer)
 
     @property
     def awaits_verification(self) -> bool:

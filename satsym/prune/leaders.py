@@ -30,7 +30,9 @@ _MINOR = 0.05
 class Leaders:
     """One part's group, and the one order of its points."""
 
-    def __init__(self, part: ArrangedPart, residual: Residual, preference: Preference, first: Flags | None = None) -> None:
+    def __init__(
+        self, part: ArrangedPart, residual: Residual, preference: Preference, first: Flags | None = None
+    ) -> None:
         """The literals that `first` flags come before all others."""
         self.literals, self.structure = part
         self.generators = self.structure.generators()

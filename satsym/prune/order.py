@@ -101,7 +101,9 @@ def _integers_across(formula: Formula, orbit: Ints) -> Formula:
         return long
     least, most = (each.reduceat(orbit[long.literals >> 1], long.starts[:-1]) for each in (np.minimum, np.maximum))
     candidates = long.select((least >= 0) & (least < most)) + formula.select(formula.sizes == 2)
-    return candidates.take(_native.exactly_ones(candidates, _MOST_VALUES, _TICKS_PER_LITERAL * len(candidates.literals)))
+    return candidates.take(
+        _native.exactly_ones(candidates, _MOST_VALUES, _TICKS_PER_LITERAL * len(candidates.literals))
+    )
 
 
 def _by_conflicts(orbit: Ints, literals: Ints, residual: Residual) -> list[int]:

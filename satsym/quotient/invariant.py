@@ -6,7 +6,7 @@ import numpy as np
 
 from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.errors import CheckError, InputError, UsageError
-from satsym.formula.formula import Formula
+from satsym.formula.formula import Formula, from_dimacs, to_dimacs
 from satsym.formula.numbering import Numbering
 from satsym.formula.problem import Problem
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
@@ -40,6 +40,9 @@ class Restriction:
         constraints, frozen = self._renamed(recovered).normalised() + self._empty, self.variables(whole.frozen)
         self.problem = Problem(constraints, self._renamed(whole.xors), soft, frozen, is_opb=whole.is_opb)
         """With one variable for each orbit."""
+        order = self.names[from_dimacs(options.order)]
+        order = order[np.sort(np.unique(order >> 1, return_index=True)[1])]
+        self.options = replace(options, order=tuple(to_dimacs(order).tolist()))
 
     def variables(self, variables: Ints) -> Ints:
         return distinct(self.names[2 * variables] >> 1)
@@ -55,10 +58,14 @@ class Restriction:
         """Clauses that tie each variable to its orbit, and then the quotient's pruning. New variables come last."""
         moved = ints(2 * np.flatnonzero(self._least[0::2] != identity(len(self._least))[0::2]))
         pairs = np.column_stack((moved, self._least[moved] ^ 1))
-        new = len(self._least) + identity(added.points - len(self._representatives))
-        names = ints(np.concatenate((self._representatives, new)))
-        pruning = added.renamed((len(self._least) + len(new)) // 2 - 1, names)
+        names = self.outer(identity(added.points))
+        pruning = added.renamed(added.variables + (len(self._least) - len(self._representatives)) // 2, names)
         return Formula.of_rows(0, [pairs, pairs ^ 1]) + pruning + self._empty
+
+    def outer(self, literals: Ints) -> Ints:
+        """The input's literal that stands for each of the quotient's. New ones follow the input's."""
+        own, shift = self._representatives, len(self._least) - len(self._representatives)
+        return ints(np.where(literals < len(own), own.take(literals, mode="clip"), literals + shift))
 
     def _renamed(self, formula: Formula) -> Formula:
         return formula.renamed(len(self._representatives) // 2 - 1, self.names)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from satsym.errors import InputError, UnsupportedError, UsageError
 from satsym.formula.problem import Problem
+from satsym.options import Options
 from satsym.pipeline import preprocess
 from satsym.portfolio.events import Attempt, Bound, Event, Model, Progress, Report, Tried
 from satsym.portfolio.line_up import line_up
@@ -43,11 +44,13 @@ News = Restricted | Progress | Tried | Statistics | Answer | BestPossible
 def run(task: Task, proof: ProofFile | None, send: Callable[[News], None]) -> Answer:
     watch = Stopwatch(lambda stage: send(Progress(stage)))
     problem = watch.read(task.read)
+    task.options.check_order(problem.own_variables)
     if problem.invariant:
         send(Restricted())
     try:
         restriction = Restriction(problem, task.options) if problem.invariant else None
-        state = _state_of(restriction.problem if restriction else problem, task, watch.statistics, proof)
+        solved, options = (restriction.problem, restriction.options) if restriction else (problem, task.options)
+        state = _state_of(solved, options, task, watch.statistics, proof)
         team = task.team(state)
         outcome = (_Decision if state.is_deciding else _Optimum)(state, problem, restriction, send)
         if task.start is not None:
@@ -60,14 +63,14 @@ def run(task: Task, proof: ProofFile | None, send: Callable[[News], None]) -> An
         raise error if problem.is_opb else InputError(str(error)) from None
 
 
-def _state_of(problem: Problem, task: Task, reading: Statistics, proof: ProofFile | None) -> State:
+def _state_of(problem: Problem, options: Options, task: Task, reading: Statistics, proof: ProofFile | None) -> State:
     # This adds nothing, but refuses options that do not go with the input before any search can answer.
-    preprocess(problem, replace(task.options, strategy="none"), Stopwatch(), proof)
+    preprocess(problem, replace(options, strategy="none"), Stopwatch(), proof)
     if problem.soft and task.conquer:
         raise UsageError("cubes are for decision problems, and this input has weights to optimise")
     objective = task.objective or (Objective.of_soft(problem.hard, problem.soft) if problem.soft else None)
     constant = Objective(problem.hard, [Linear([], [], 0)])
-    return State(problem, objective or constant, task.options, reading, objective is None, proof, task.conquer)
+    return State(problem, objective or constant, options, reading, objective is None, proof, task.conquer)
 
 
 class _Outcome:

@@ -32,18 +32,18 @@ class Climbing(Search):
     def work(self, emit: Emit) -> None:
         assert self.goal
         ladder, has_symmetry = Ladder(self.state.options), False
-        while ladder.options:
+        while options := ladder.options:
             watch = Stopwatch(lambda stage: emit(Progress(stage)), deepcopy(self.state.reading))
             # Finding the same symmetry again is no reason to hurry.
             if not has_symmetry:
                 watch.on_promise = lambda: emit(Prospect(is_good=True))
             try:
-                pruning = preprocess(self.goal.problem, ladder.options, watch, self.state.proof)
+                pruning = preprocess(self.goal.problem, options, watch, self.state.proof)
             finally:
                 if self.state.proof:
                     self.state.proof.stream.flush()
             if ladder.is_better(pruning):
-                emit(Attempt(pruning, watch.statistics))
+                emit(Attempt(pruning, watch.statistics, options))
             emit(Prospect(is_good=False))
             has_symmetry = not pruning.is_negligible
 
@@ -75,10 +75,12 @@ class Preprocessing(Climbing):
             case Attempt() | Prospect(is_good=False) if sender is self:
                 self.share, self.credit = shares.low or shares.usual, 0
 
+    def end(self) -> None:
+        self.state.input.is_final, self.state.is_head_start = True, False
+
     def excuse(self, error: Exception) -> str | None:
         # A proof that stopped halfway may have half a line, or lack clauses that the solver would use.
         if self.state.proof or not isinstance(error, FAILURES):
             raise error
-        self.state.is_head_start = False
         was_first, self.state.input.is_pending = self.state.input.is_pending, False
         return f"solving unpruned, because preprocessing {in_few_words(error)}" if was_first else None

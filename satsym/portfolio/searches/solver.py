@@ -34,12 +34,19 @@ class Solver(PrunedSearch):
 
     def work(self, emit: Emit) -> None:
         watch = Stopwatch(lambda stage: emit(Progress(stage)))
-        true = self._find_model(self.pruning or Pruning(Formula.of_lists(self.state.problem.hard.variables, [])), watch)
-        watch.note("solve", f"{self.solver}, on the {'pruned' if self.is_pruned else 'plain'} formula")
+        true = self._find_model(self._to_solve(), watch)
+        watch.note("solve", f"{self.solver}, {self._how}")
         if self.state.proof:
             self.state.proof.stream.flush()
         emit(Report(watch.statistics))
         emit(Bound(math.inf) if true is None else Model(true[: self.state.problem.hard.points], 0))
+
+    @property
+    def _how(self) -> str:
+        return f"on the {'pruned' if self.is_pruned else 'plain'} formula"
+
+    def _to_solve(self) -> Pruning:
+        return self.pruning or Pruning(Formula.of_lists(self.state.problem.hard.variables, []))
 
     def _find_model(self, pruning: Pruning, watch: Stopwatch) -> Flags | None:
         assert self.solver
@@ -57,4 +64,8 @@ class PlainSolver(Solver):
     """Pruning can mislead a solver, so with several jobs some keep to the input."""
 
     def choose(self) -> Hashable:
+        """It gives up a part of its job to the second opinions, once there are any."""
+        attempt, (usual, low, _) = self.state.input.attempt, self.place.shares
+        has_rivals = attempt and attempt.pruning.rests_on_an_order and self.state.wants_second_opinions
+        self.share = (low if has_rivals else None) or usual
         return True

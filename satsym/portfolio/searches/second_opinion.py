@@ -1,0 +1,55 @@
+"""A solver on the formula as pruned under another order, since no one order wins everywhere.
+
+It prunes for itself, and takes none of the first pruning's clauses: those of two orders are not sound together.
+"""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from satsym.formula.problem import Problem
+from satsym.options import Opinion
+from satsym.pipeline import Pruning, preprocess
+from satsym.portfolio.searches.solver import Solver
+from satsym.portfolio.state import State
+from satsym.statistics import Stopwatch
+
+OPINIONS: dict[Opinion, str] = {"numbering": "by the variables' numbers", "polarity": "with the other polarity"}
+_HARD = 3
+"""With one job, it waits for so many seconds, and for the top of the ladder, whose share it then takes."""
+
+
+class SecondOpinion(Solver):
+    title = "{solver} with a second order"
+
+    @staticmethod
+    def suits(state: State) -> bool:
+        return state.wants_second_opinions
+
+    @property
+    def can_finish(self) -> bool:
+        """It may never have anything to work on."""
+        return False
+
+    def choose(self) -> Hashable:
+        goal, (usual, _, high) = self.state.input, self.place.shares
+        has_a_job = bool(self.place.team.plain)
+        self.share = ((high if has_a_job else None) or usual) / (1 + self.place.rank)
+        is_due = has_a_job or (goal.is_final and self.state.stood > _HARD)
+        self.attempt = goal.attempt if is_due and goal.attempt and goal.attempt.pruning.rests_on_an_order else None
+        return self.attempt
+
+    @property
+    def _how(self) -> str:
+        return f"on the formula pruned {OPINIONS[self._opinion]}"
+
+    @property
+    def _opinion(self) -> Opinion:
+        return list(OPINIONS)[self.place.rank]
+
+    def _to_solve(self) -> Pruning:
+        """The formula that recovery has left spares doing that again."""
+        assert self.attempt and self.attempt.pruning.symmetric
+        problem, options, view = self.state.problem, self.attempt.options, self.attempt.pruning.symmetric
+        recovered = Problem(view.formula.renamed(problem.variables, view.names), frozen=problem.frozen)
+        options = replace(options, opinion=self._opinion, without=options.without | {"cardinality"})
+        return preprocess(recovered, options, Stopwatch())
