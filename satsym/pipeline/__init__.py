@@ -4,6 +4,8 @@ Start with `preprocess`, below, which is the order of the stages. `reduction.py`
 `stages.py` the others.
 """
 
+from dataclasses import replace
+
 from satsym.errors import UnsupportedError, UsageError
 from satsym.formula.formula import Formula
 from satsym.formula.problem import Problem
@@ -12,7 +14,7 @@ from satsym.pipeline.stages import Pruning, Stages
 from satsym.proof.writer import ProofFile
 from satsym.statistics import Stopwatch
 
-__all__ = ["Pruning", "preprocess"]
+__all__ = ["Pruning", "preprocess", "preprocess_again"]
 
 
 def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: ProofFile | None = None) -> Pruning:
@@ -46,3 +48,11 @@ def preprocess(problem: Problem, options: Options, watch: Stopwatch, proof: Proo
     # Nothing was fixed, so this is the symmetry of the formula as it stands. One order for each part uses it all up.
     leaders = stages.keep_leaders(symmetry)
     return stages.result(leaders)
+
+
+def preprocess_again(problem: Problem, first: Pruning, options: Options) -> Pruning:
+    """A pruning in the place of the first, under other options. It starts from what recovery has left."""
+    assert first.symmetric and problem.soft is None
+    recovered = first.symmetric.formula.renamed(problem.variables, first.symmetric.names)
+    options = replace(options, without=options.without | {"cardinality"})
+    return preprocess(Problem(recovered, frozen=problem.frozen), options, Stopwatch())

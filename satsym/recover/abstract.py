@@ -20,6 +20,7 @@ from satsym.recover.search import find_blocks
 from satsym.recover.simplify import simplified
 
 _PAIRS = 200_000
+_MANY_BLOCKS = 8
 _FEW_CLASSES = 8
 """If refinement finds at most this many classes of variables in the abstract formula, that is taken at once. The
 original could hardly have fewer, and refining it takes time."""
@@ -66,7 +67,9 @@ def recover(
         if abstract is not replaced:
             abstract = in_one_form(abstract + tags if tags else abstract)
         # On a tie the encodings still go: their auxiliaries have symmetries of their own, which would waste effort.
-        ties = bool(encodings or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
+        # So do many blocks of one shape, such as cut XORs, whose cuts refinement may be unable to see.
+        is_uniform = len(choice) >= _MANY_BLOCKS and len({(len(b.inputs), b.size) for b in choice}) == 1
+        ties = bool(encodings or is_uniform or (choice and effort.is_patient)) and len(blocks) == len(found.blocks)
         if abstract is not formula and _is_better(abstract, plain.formula, fixed, effort, ties=ties):
             return Abstraction(abstract, choice, True, is_cut_off)
     return plain
@@ -110,14 +113,12 @@ def _inputs_of(blocks: list[Block], formula: Formula) -> Flags:
 def _is_better(abstract: Formula, plain: Formula, fixed: Flags, effort: Effort, *, ties: bool) -> bool:
     """Whether the remaining variables fall into fewer colour classes than before, or into as many if `ties`.
 
-    Only variables of one class can be symmetric, so fewer classes promise a larger group. A tie among few classes
-    shows that all copies of a block were replaced, which hides nothing, and may reveal what refinement cannot see.
+    Only variables of one class can be symmetric, so fewer classes promise a larger group.
     """
     remaining = abstract.used & ~fixed[0::2]
     after = colour_classes(abstract, fixed, remaining)
     if ties and after <= _FEW_CLASSES and not effort.is_patient:
         return True
-    ties = ties or after <= _FEW_CLASSES
     return bool(ties or after < remaining.sum()) and after < colour_classes(plain, fixed, remaining) + ties
 
 

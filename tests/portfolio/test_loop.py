@@ -21,13 +21,17 @@ from satsym.portfolio.objective import Linear, Objective
 from satsym.portfolio.state import State
 from satsym.portfolio.team import deciding_team, optimising_team
 from satsym.processes.turns import Turns
+from satsym.prune.leaders import LexOrder
+from satsym.quotient.view import SymmetricFormula
 from satsym.statistics import Statistics
 
 TRUE = np.array([True, False] * 3)
 
 
 def attempt(bits, seconds=0.1, refuted=False):
-    return Attempt(Pruning(Formula.of_lists(2, [[2]]), refuted, bits=bits), Statistics(seconds={"simplify": seconds}))
+    return Attempt(
+        Pruning(Formula.of_lists(2, [[2]]), refuted, bits=bits), Statistics(seconds={"simplify": seconds}), Options()
+    )
 
 
 class TimeIsUp(Exception):
@@ -232,6 +236,35 @@ def test_what_a_quotient_refutes_is_no_bound(deciding):
     scripts = {"Preprocessing": [(0.1, symmetric(9))], "Quotients": [(0, Bound(50)), (0, Bound(inf)), (0, None)]}
     run = Run(scripts, deciding=deciding)
     assert not run.until(5) and run.state.lower == 0 and not run.of("Quotients")[0].script
+
+
+def ordered():
+    """An attempt that leaves both variables to lex-leader clauses."""
+    view = SymmetricFormula(load([[1, 2]]).hard, np.arange(6), [])
+    part = LexOrder(np.arange(2, 6), np.array([0, 2]), [], [None, None])
+    return replace(found := attempt(9), pruning=replace(found.pruning, symmetric=view, leaders=[part]))
+
+
+NO_QUOTIENTS = Options(without=frozenset({"quotient"}))
+
+
+@pytest.mark.parametrize(("top", "begins"), [(0.1, 3), (1.6, 12.1)])
+def test_with_one_job_a_second_opinion_is_the_last_rung(top, begins):
+    run = Run({"Preprocessing": [(0.1, ordered()), (top, None)]}, options=NO_QUOTIENTS)
+    assert not run.until(begins - 0.5) and not run.of("SecondOpinion")
+    assert not run.until(begins + 24) and [job.seconds for job in run.of("SecondOpinion")] == [about(2), about(1)]
+
+
+def test_with_two_jobs_it_begins_at_once_and_can_refute():
+    scripts = {"Preprocessing": [(0.1, ordered()), (0.1, None)], "SecondOpinion": [(4, Bound(inf))]}
+    run = Run(scripts, 2, options=NO_QUOTIENTS)
+    assert run.until(11) == "SecondOpinion" and run.seconds()["Solver"] > 0.95 * run.now
+
+
+@pytest.mark.parametrize("options", [Options(order=(1,)), Options(certified=True), Options("linear")], ids=str)
+def test_no_second_opinion_overrules_the_user_or_enters_a_proof(options):
+    run = Run({"Preprocessing": [(0.1, ordered()), (0.1, None)]}, 2, options=options)
+    assert not run.until(10) and not run.of("SecondOpinion")
 
 
 def test_the_run_goes_on_while_a_complete_search_is_left():

@@ -1,11 +1,13 @@
 """What the rules achieve on the families, whatever the numbering. Work is counted in conflicts, never timed."""
 
-from itertools import combinations
+from itertools import combinations, permutations, product
 from random import Random
 
+import numpy as np
 import pytest
 from depth import is_deep
-from planted import pigeonhole, shuffled
+from encoders import Model
+from planted import at_most, pigeonhole, shuffled
 from pysat.solvers import Solver
 
 import satsym
@@ -108,3 +110,29 @@ def test_fixing_one_of_many_triangles_would_waste_the_group():
     added = satsym.break_symmetries(clauses).statistics.clauses
     assert "clausal" not in added and added["lex"]
     assert satsym.break_symmetries(clauses, without=["lex"]).statistics.clauses["clausal"]
+
+
+def test_one_unit_would_waste_a_large_group_however_many_gates_follow_from_it():
+    """A tournament without a transitive 4-set. Each swap negates an edge, and each edge has copies."""
+    edge = {pair: v for v, pair in enumerate(combinations(range(7), 2), 1)}
+    edge |= {(b, a): -v for (a, b), v in edge.items()}
+    clauses = [[edge[pair] for pair in combinations(four, 2)] for four in permutations(range(7), 4)]
+    for k, v in product(range(1, 6), range(1, 22)):
+        clauses += [[v, -v - 21 * k], [-v, v + 21 * k]]
+    added = satsym.break_symmetries(clauses, without=["cardinality"]).statistics.clauses
+    assert "negation" not in added and added["lex"]
+    assert satsym.break_symmetries(clauses, without=["cardinality", "lex"]).statistics.clauses["negation"]
+
+
+@pytest.mark.parametrize("seed", range(1 + 2 * is_deep()))
+def test_the_first_round_of_a_schedule_is_fixed(seed):
+    """Nine golfers in groups of three. They can play for four weeks, and no more."""
+    for weeks in 4, 5:
+        x, model = np.arange(1, 27 * weeks + 1).reshape(weeks, 3, 9), Model(27 * weeks)
+        for lines, k in (x.reshape(-1, 9), 3), (x.transpose(0, 2, 1).reshape(-1, 3), 1):
+            for line in lines.tolist():
+                model.clauses += at_most(line, k) + at_most([-v for v in line], len(line) - k)
+        for p, q in combinations(x.reshape(-1, 9).T.tolist(), 2):
+            model.clauses += [[-a, -b, -c, -d] for (a, b), (c, d) in combinations(zip(p, q, strict=True), 2)]
+        pruned = satsym.break_symmetries(shuffled(model.clauses, Random(seed)))
+        assert pruned.statistics.clauses["orbitopal"] >= 6 + 3 and within(10_000, pruned.clauses) is (weeks == 4)

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from math import factorial
 from random import Random
 
@@ -379,3 +379,26 @@ def test_a_unit_on_an_input_does_not_hide_its_constraint(unit):
 def test_a_modulo_totalizer_of_80_inputs_is_recovered(name, k):
     inputs = list(range(1, 81))
     assert order_of(shuffled([inputs, *encode(name, inputs, k, 80)], Random(0))) == factorial(80)
+
+
+def test_many_integers_do_not_use_up_the_search_for_their_encodings():
+    """Each pair of 15 points lies in one triple. Propagation leaves only binary clauses of such a totalizer."""
+    triples = {triple: v for v, triple in enumerate(combinations(range(15), 3), 1)}
+    model = Model(len(triples))
+    for pair in combinations(range(15), 2):
+        model.clauses.append(through := [v for triple, v in triples.items() if {*pair} < {*triple}])
+        model.add("totalizer", through, 1)
+    statistics = satsym.break_symmetries(shuffled(model.clauses, Random(0)), effort=0.03).statistics
+    assert statistics.yields["recover"] == "105 encoded constraints"
+
+
+def test_xors_that_are_all_cut_alike_are_joined_for_pruning_too():
+    """The cut parts the six columns into two sets of three, which refinement cannot see."""
+    rows, model = matrix(8, 6), Model(48)
+    for row in rows:
+        model.top += 1
+        for half, odd in (row[:3], 0), (row[3:], 1):
+            signs = (s for s in product((1, -1), repeat=4) if s.count(-1) % 2 == odd)
+            model.clauses += [[x * sign for x, sign in zip([*half, model.top], s, strict=True)] for s in signs]
+    model.clauses += [c for column in columns_of(rows) for c in [column, *at_most(column, 2)]]
+    assert order_of(model.clauses) == factorial(8) * factorial(6)

@@ -6,12 +6,10 @@ It prunes for itself, and takes none of the first pruning's clauses: those of tw
 from collections.abc import Hashable
 from dataclasses import replace
 
-from satsym.formula.problem import Problem
 from satsym.options import Opinion
-from satsym.pipeline import Pruning, preprocess
+from satsym.pipeline import Pruning, preprocess_again
 from satsym.portfolio.searches.solver import Solver
 from satsym.portfolio.state import State
-from satsym.statistics import Stopwatch
 
 OPINIONS: dict[Opinion, str] = {"numbering": "by the variables' numbers", "polarity": "with the other polarity"}
 _HARD = 3
@@ -47,9 +45,6 @@ class SecondOpinion(Solver):
         return list(OPINIONS)[self.place.rank]
 
     def _to_solve(self) -> Pruning:
-        """The formula that recovery has left spares doing that again."""
-        assert self.attempt and self.attempt.pruning.symmetric
-        problem, options, view = self.state.problem, self.attempt.options, self.attempt.pruning.symmetric
-        recovered = Problem(view.formula.renamed(problem.variables, view.names), frozen=problem.frozen)
-        options = replace(options, opinion=self._opinion, without=options.without | {"cardinality"})
-        return preprocess(recovered, options, Stopwatch())
+        assert self.attempt
+        options = replace(self.attempt.options, opinion=self._opinion)
+        return preprocess_again(self.state.problem, self.attempt.pruning, options)

@@ -45,10 +45,14 @@ class _Orbitope:
         self.literals, self.group = given
         self.row = 0
         """The rows from here on have not been used yet."""
-        self.has_wide_columns = False
-        """Whether a column has used more than one row."""
+        self.classes = 0
+        """How many columns have used them."""
         self.checked = 0
         """How much of the trail `interchangeable` has seen."""
+
+    @property
+    def has_wide_columns(self) -> bool:
+        return self.row > self.classes
 
     def steps(self) -> Iterator[Step]:
         if not self.interchangeable():
@@ -71,7 +75,9 @@ class _Orbitope:
         if self.row >= self.group.degree - 1:
             return True
         values = self.residual.values[self.literals[self.group.rows()]]
-        return bool(((values[: self.row] < 0).all(axis=0) & (values[self.row :] > 0).all(axis=0)).any())
+        is_last_class = (values[: self.row] < 0).all(axis=0) & (values[self.row :] > 0).all(axis=0)
+        # After a single column, its own negation looks like that.
+        return self.classes > 1 and bool(is_last_class.any())
 
     def interchangeable(self) -> bool:
         """Whether the unused rows can still be permuted: their swaps must map true literals to true ones.
@@ -156,8 +162,7 @@ class _Orbitope:
             if not (self.trail.conflict or (self.residual.values[column[:capacity]] > 0).all()):
                 return []
             probe.keep()
-        self.row += capacity
-        self.has_wide_columns |= capacity > 1
+        self.row, self.classes = self.row + capacity, self.classes + 1
         return steps
 
     @cached_property
