@@ -5,7 +5,6 @@ makes the earliest literals false. Any order is sound. A good one lists a matrix
 neighbouring rows compare neighbouring literals.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,12 @@ import numpy as np
 from satsym import _native
 from satsym.arrays import Ints, ints, offsets
 from satsym.budget import count
-from satsym.formula.formula import Formula
-from satsym.groups.permutation import identity, moving, orbits
+from satsym.groups.permutation import moving, orbits
 from satsym.options import Opinion
+from satsym.prune.lines import line_by_line
 from satsym.prune.residual import Residual
 
 _MOST_ORBITS = 1000
-_MOST_VALUES, _TICKS_PER_LITERAL = 64, 30
 
 
 class Preference(NamedTuple):
@@ -46,12 +44,9 @@ def structured_order(generators: Ints, literals: Ints, residual: Residual, *, by
     generator that leads to a new variable. So a matrix comes out row by row, a graph as its adjacency matrix, and a
     cube by distance from a vertex.
 
-    Orbits come first that are under more pressure from the constraints, in both directions. Where rows and columns
-    fall into classes, each block is an orbit, and that ranks the classes alike in all blocks, the tightest first. So
-    any two rows or columns are compared as if the whole matrix were listed row by row.
-
-    Of a variable's two literals the order holds the more
-    common one, as making that one false propagates most. So a sparse matrix has its ones first.
+    Orbits come first that are under more pressure from the constraints in both directions, so the tightest rows of a
+    matrix do. Of a variable's two literals the order holds the more common one, as making that one false propagates
+    most. So a sparse matrix has its ones first.
     `by_conflicts` costs a pass over the formula, and keeps related orbits together.
     """
     size, orbit = generators.shape[1], orbits(generators)
@@ -70,40 +65,9 @@ def structured_order(generators: Ints, literals: Ints, residual: Residual, *, by
         number[of_variable[corners]] = np.arange(len(corners))
         corners = corners[_by_conflicts(number[of_variable], literals, residual)]
     order = _native.walk_orbits(corners, starts, generators[index, points], ints(-index))
-    return _value_by_value(order, of_variable, literals, residual) if by_conflicts and len(corners) > 1 else order
-
-
-def _value_by_value(order: Ints, orbit: Ints, literals: Ints, residual: Residual) -> Ints:
-    """The same, but an integer whose values lie in several orbits is listed whole, where its first value stood.
-
-    To compare two integers on some of their values decides little, and the others may come too late to count.
-    """
-    formula, place = residual.formula, np.full(residual.formula.variables + 1, -1, np.int32)
-    place[literals[order] >> 1] = np.arange(len(order))
-    integers = _integers_across(formula, np.where(place < 0, -1, orbit[order[place]]))
-    beginning_at = defaultdict[int, list[list[int]]](list)
-    for c in range(len(integers)):
-        values = sorted(place[integers[c] >> 1].tolist())
-        count(calls=4, items=2 * len(values))
-        beginning_at[values[0]].append(values)
-    stands_at, is_taken = identity(len(order)), np.zeros(len(order), np.bool_)
-    for first in sorted(beginning_at):
-        # In a Latin square they run three ways. Those that do not meet run the same way.
-        if values := min((values for values in beginning_at[first] if not is_taken[values].any()), default=[]):
-            stands_at[values], is_taken[values] = first, True
-    return ints(order[np.argsort(stands_at, kind="stable")])
-
-
-def _integers_across(formula: Formula, orbit: Ints) -> Formula:
-    """The exactly-one clauses that lie in several orbits. `orbit` has that of each variable, or -1 outside the part."""
-    count(calls=30, entries=10 * len(formula.literals))
-    if not len(long := formula.select((formula.bounds == 1) & (formula.sizes > 2))):
-        return long
-    least, most = (each.reduceat(orbit[long.literals >> 1], long.starts[:-1]) for each in (np.minimum, np.maximum))
-    candidates = long.select((least >= 0) & (least < most)) + formula.select(formula.sizes == 2)
-    return candidates.take(
-        _native.exactly_ones(candidates, _MOST_VALUES, _TICKS_PER_LITERAL * len(candidates.literals))
-    )
+    if by_conflicts and len(corners) > 1:
+        order = order[line_by_line(residual.formula, literals[order] >> 1, of_variable[order])]
+    return order
 
 
 def _by_conflicts(orbit: Ints, literals: Ints, residual: Residual) -> list[int]:

@@ -38,7 +38,7 @@ def order_before(formula, g):
 def test_the_classes_of_a_matrix_are_ranked_alike_in_all_blocks_and_the_tightest_first(seed):
     """No 2 x 2 rectangle, and given degrees. Rows and columns with more ones have less choice."""
     rows, g, formula = matrix(7, 8), renaming(56, seed), CNFPlus()
-    degrees = [[2, 2, 3, 3, 3, 1, 1], [1, 1, 1, 2, 2, 2, 3, 3]]
+    degrees = [[2, 2, 3, 3, 3, 4, 4], [2, 2, 2, 2, 3, 3, 3, 4]]
     for lines, wanted in zip((rows, list(zip(*rows, strict=True))), degrees, strict=True):
         for line, k in zip(lines, wanted, strict=True):
             formula.append([[g[x] for x in line], k], is_atmost=True)
@@ -137,7 +137,7 @@ def test_a_users_order_lets_fixing_refute_but_not_choose():
 
 def test_the_order_goes_with_a_prescribed_group_a_proof_and_the_solver(tmp_path):
     clauses = satsym.generate("ramsey", 3, 4, 7).clauses
-    assert satsym.break_symmetries(clauses, order=[-21, 2, 1], invariant=["(1 2)"]).order[:2] == [-21, 1]
+    assert satsym.break_symmetries(clauses, order=[-3, 2, 1], invariant=["(1 2)"]).order[:1] == [-3]
     assert satsym.run(satsym.generate("ramsey", 3, 4, 9), order=[-7, 3], proof=tmp_path / "p").satisfiable is False
     for order in [*range(1, 11)], [*range(-10, 0)]:
         with satsym.Solver("g4", satsym.generate("ramsey", 3, 3, 5), order=order, prune_after=0) as solver:

@@ -64,7 +64,7 @@ def test_a_fixing_rule_that_offers_longer_clauses_is_caught(monkeypatch):
 
     monkeypatch.setattr(negation, "orbit", careless)
     with pytest.raises(AssertionError, match="only offer units"):
-        satsym.break_symmetries([[1, 2, 3], [-1, -2, -3]], without=["lex"])
+        satsym.break_symmetries([[1, 2, 3], [-1, -2, -3]], without=RULES.keys() - {"negation"})
 
 
 @pytest.mark.parametrize("taken", range(1, 26))
