@@ -104,7 +104,7 @@ class Finder:
         self._seen: dict[int, None] = {}
         self._assumed, self._winner = ints([]), list[tuple[_Arm, _Open, Flags]]()
         self.ticks = _native.clock() - start
-        self.tried, self._ticks_when_new = 0, 0
+        self.tried, self._ticks_when_new = 0, self.ticks
 
     @property
     def open(self) -> int:

@@ -11,6 +11,7 @@ from oracles import elements, from_cycles, is_fixed, signed, variables_of
 from planted import planted, random_permutation, shuffled
 from stated import as_constraints, as_formula, assignments, holds, planted_constraints, solutions
 
+from satsym import _native
 from satsym.arrays import ints
 from satsym.experiments.families import hypercube_colouring, ramsey
 from satsym.formats.load import load
@@ -143,6 +144,13 @@ def test_conjugate_subgroups_count_as_one_quotient(monkeypatch):
     assert sum(map(len, fingerprints)) == len(set().union(*fingerprints))
     # S9 has 30 classes of elements, and few more of elementary Abelian subgroups without many fixed points.
     assert len(trials) < 30
+
+
+def test_a_long_start_is_no_reason_to_give_up(monkeypatch):
+    families_of = finder.families_of
+    monkeypatch.setattr(finder, "families_of", lambda *given: _native.advance(1e9) and families_of(*given))
+    search = finder_of(load(list(ramsey(3, 3, 5))))
+    assert search.ticks > 1e9 and not search.is_running_dry
 
 
 def test_fingerprints_do_not_depend_on_the_numbering():
