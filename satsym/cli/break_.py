@@ -17,6 +17,8 @@ def register(commands: Commands) -> None:
     add_input(parser)
     add_pruning(parser, "write the steps as the first part of a DSR proof; append a solver's DRAT to it")
     add_output(parser)
+    # As an abbreviation it would fit --order too.
+    parser.add_argument("--o", dest="output", help=argparse.SUPPRESS)
     parser.add_argument(
         "--to", choices=("dimacs", "opb"), help="CNF or WCNF, or OPB (default: opb if the output's name ends in .opb)"
     )

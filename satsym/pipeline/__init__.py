@@ -55,4 +55,5 @@ def preprocess_again(problem: Problem, first: Pruning, options: Options) -> Prun
     assert first.symmetric and problem.soft is None
     recovered = first.symmetric.formula.renamed(problem.variables, first.symmetric.names)
     options = replace(options, without=options.without | {"cardinality"})
-    return preprocess(Problem(recovered, frozen=problem.frozen), options, Stopwatch())
+    again = Problem(recovered, frozen=problem.frozen, known=problem.known._replace(must_hold=False))
+    return replace(preprocess(again, options, Stopwatch()), recovered=first.recovered)

@@ -4,6 +4,8 @@ Each block is then an orbit of its own, and the group does not say how the block
 *line* is a sum, or the values of an integer, and runs along a row or a column through all its blocks.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from satsym import _native
@@ -12,7 +14,7 @@ from satsym.budget import count
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import identity
 
-_DIRECTIONS = 3
+_DIRECTIONS, _LINES_EACH = 3, 8
 _MOST_VALUES, _TICKS_PER_LITERAL = 64, 30
 
 Line = tuple[int, ...]
@@ -26,27 +28,33 @@ def line_by_line(formula: Formula, variables: Ints, orbits: Ints) -> Ints:
     """
     lines, keys = _lines(formula, variables, orbits), [identity(len(variables))]
     while lines and len(keys) <= _DIRECTIONS:
-        key, is_taken = identity(len(variables)), np.zeros(len(variables), np.bool_)
-        count(calls=3 * len(lines))
+        first, others = dict[int, int](), []
+        count(calls=5, items=sum(map(len, lines)) + 4 * len(lines))
         # Lines that do not meet run the same way. The earliest is the way that the order went.
-        for line in sorted(lines):
-            if not is_taken[places := list(line)].any():
-                key[places], is_taken[places] = line[0], True
-                lines.remove(line)
-        keys.insert(1, key)
+        for line in lines:
+            if first.keys().isdisjoint(line):
+                first |= dict.fromkeys(line, line[0])
+            else:
+                others.append(line)
+        keys.insert(1, key := identity(len(variables)))
+        key[list(first)], lines = list(first.values()), others
     return ints(np.lexsort(keys))
 
 
-def _lines(formula: Formula, variables: Ints, orbits: Ints) -> set[Line]:
-    """None, unless one of them runs through several orbits."""
-    count(calls=30, entries=10 * len(formula.literals))
+def _lines(formula: Formula, variables: Ints, orbits: Ints) -> list[Line]:
+    """In ascending order. There are none unless one of them runs through several orbits."""
+    count(calls=40, entries=10 * len(formula.literals))
     place = np.full(formula.variables + 1, -1, np.int32)
     place[variables] = np.arange(len(variables))
     inside = formula.totals((place >= 0).repeat(2)) > 1
     clauses = formula.select((formula.bounds == 1) & inside)
     integers = clauses.take(_native.exactly_ones(clauses, _MOST_VALUES, _TICKS_PER_LITERAL * len(clauses.literals)))
     found = formula.select((formula.bounds > 1) & inside) + integers
-    count(calls=4 * len(found), items=2 * len(found.literals))
-    lines = {tuple(sorted(p for p in place[found[c] >> 1].tolist() if p >= 0)) for c in range(len(found))}
-    orbit = orbits.tolist()
-    return lines - {()} if any(orbit[p] != orbit[line[0]] for line in lines for p in line) else set()
+    # A variable lies on few lines. Sums that come in greater numbers, such as one for each rectangle, are none.
+    totals = np.bincount(found.sizes, found.sizes)
+    sizes = np.argsort(totals, kind="stable")
+    found = found.select(np.isin(found.sizes, sizes[totals[sizes].cumsum() <= _LINES_EACH * len(variables)]))
+    count(items=3 * len(found.literals) + 8 * len(found))
+    places, orbit = place[found.literals >> 1].tolist(), orbits.tolist()
+    lines = {tuple(sorted(p for p in places[a:b] if p >= 0)) for a, b in pairwise(found.starts.tolist())}
+    return sorted(lines - {()}) if any(orbit[p] != orbit[line[0]] for line in lines for p in line) else []

@@ -182,7 +182,8 @@ class Pruner:
 
     def _is_left_to_the_user(self, literals: Ints) -> bool:
         """Fixing would choose by an order of its own, and might leave the user's nothing to do."""
-        return self._is_sparing and self._preference.concerns(literals)
+        follows_an_order = self._is_sparing if self.runs("sorting") else self.runs("leaders")
+        return follows_an_order and self._preference.concerns(literals)
 
     def _freeze(self, formula: Formula, literals: Ints) -> None:
         """Go on with this formula, in which no rule may disturb the order of these literals."""

@@ -1,6 +1,7 @@
 """The order that is read off the group, the user's, and the second opinions."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, product
 from random import Random
 
@@ -13,6 +14,7 @@ from pysat.formula import CNFPlus
 from stated import as_formula, planted_constraints, solutions
 
 import satsym
+from satsym.formats.generators import read_generators
 from satsym.formats.load import load
 from satsym.formula.problem import Problem
 from satsym.options import Options
@@ -131,8 +133,9 @@ def test_a_second_pruning_of_the_recovered_formula_is_sound_with_sums_and_pariti
 
 def test_a_users_order_lets_fixing_refute_but_not_choose():
     assert satsym.break_symmetries(pigeonhole(9, 8), order=[5, -3]).added[-1] == []
-    pruned = satsym.break_symmetries(pigeonhole(4, 5), order=[20, -3])
-    assert pruned.order[:2] == [20, -3] and "orbitopal" not in pruned.statistics.clauses
+    for without in [], ["lex"]:
+        pruned = satsym.break_symmetries(pigeonhole(4, 5), order=[20, -3], without=without)
+        assert pruned.order[:2] == [20, -3] and "orbitopal" not in pruned.statistics.clauses
 
 
 def test_the_order_goes_with_a_prescribed_group_a_proof_and_the_solver(tmp_path):
@@ -169,3 +172,25 @@ def test_a_bad_order_is_refused(name, order, message, command):
 def test_so_it_is_in_python(order):
     with pytest.raises(ValueError, match="order"):
         satsym.break_symmetries([[1, 2, 3]], order=order)
+
+
+def test_many_short_sums_are_no_lines_and_leave_the_rules_their_budget():
+    rows, formula = matrix(18, 18), CNFPlus()
+    for k, row in enumerate(rows):
+        formula.append([[-x for x in row], 16 - k % 2], is_atmost=True)
+    for (one, other), columns in product(combinations(rows, 2), combinations(range(18), 2)):
+        formula.append([[row[c] for row in (one, other) for c in columns], 2], is_atmost=True)
+    assert satsym.break_symmetries(formula).statistics.clauses["cut"] > 300
+
+
+def test_a_second_pruning_has_the_users_generators_and_the_recovered_sums():
+    formula = satsym.generate("ramsey", 4, 4, 12, shuffle=1)
+    problem = replace(load(formula), known=read_generators(satsym.find_symmetries(formula).generators))
+    first = preprocess(problem, options := Options(effort=0.003), Stopwatch())
+    assert len(preprocess_again(problem, first, replace(options, opinion="polarity")).added) > len(first.added) / 2
+    first = preprocess(problem := load(satsym.generate("hypercube-cover", 5, 6)), Options(), Stopwatch())
+    assert preprocess_again(problem, first, Options(opinion="polarity")).recovered is first.recovered is not None
+
+
+def test_the_shortest_name_of_the_output_still_works(command, tmp_path):
+    assert command("break", "-", "--o", "f", input=dimacs([[1, 2]])).returncode == 0 and (tmp_path / "f").exists()
