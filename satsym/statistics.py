@@ -63,6 +63,8 @@ class Stopwatch:
         self._observer = observer
         self.on_promise = on_promise
         """Called once most of the formula looks symmetric, before the work of finding out."""
+        self.on_encodings: Callable[[], object] = tuple
+        """Called once the formula has shown encodings, which may hide symmetry."""
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

@@ -25,7 +25,7 @@ class Journal:
     def __init__(self, watch: Stopwatch, ledger: Ledger) -> None:
         self._watch, self._ledger, self._statistics = watch, ledger, watch.statistics
         self._has_group = False
-        self.promise = watch.on_promise
+        self.promise, self.on_encodings = watch.on_promise, watch.on_encodings
         self.bits = 0.0
         """As in `Pruning`, of the round that found the most."""
 

@@ -71,6 +71,7 @@ class Reduction:
                 return self._journal.recovered(len(self._given.blocks))
             stated, frozen = self._residual.formula, self._residual.frozen
             effort = Effort.for_pruning(stated, self._effort * self._options.more_for("recover"))
+            effort = effort._replace(on_encodings=self._journal.on_encodings)
             if self._has_proof:
                 abstract = self._recover_with_proof(effort)
             else:

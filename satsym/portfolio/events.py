@@ -50,6 +50,8 @@ class Prospect(NamedTuple):
     """How likely the work at hand now is to pay. The share of the time follows that."""
 
     is_good: bool
+    is_sure: bool = True
+    """If not, it is no reason to keep other searches waiting."""
 
 
 class Tried(NamedTuple):

@@ -4,18 +4,16 @@ Each block is then an orbit of its own, and the group does not say how the block
 *line* is a sum, or the values of an integer, and runs along a row or a column through all its blocks.
 """
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
-from satsym import _native
-from satsym.arrays import Ints, ints
+from satsym.arrays import Flags, Ints, ints
 from satsym.budget import count
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import identity
 
 _DIRECTIONS, _LINES_EACH = 3, 8
-_MOST_VALUES, _TICKS_PER_LITERAL = 64, 30
 
 Line = tuple[int, ...]
 """Places in the order, ascending."""
@@ -47,9 +45,7 @@ def _lines(formula: Formula, variables: Ints, orbits: Ints) -> list[Line]:
     place = np.full(formula.variables + 1, -1, np.int32)
     place[variables] = np.arange(len(variables))
     inside = formula.totals((place >= 0).repeat(2)) > 1
-    clauses = formula.select((formula.bounds == 1) & inside)
-    integers = clauses.take(_native.exactly_ones(clauses, _MOST_VALUES, _TICKS_PER_LITERAL * len(clauses.literals)))
-    found = formula.select((formula.bounds > 1) & inside) + integers
+    found = formula.select(inside & ((formula.bounds > 1) | _are_integers(formula)))
     # A variable lies on few lines. Sums that come in greater numbers, such as one for each rectangle, are none.
     totals = np.bincount(found.sizes, found.sizes)
     sizes = np.argsort(totals, kind="stable")
@@ -58,3 +54,16 @@ def _lines(formula: Formula, variables: Ints, orbits: Ints) -> list[Line]:
     places, orbit = place[found.literals >> 1].tolist(), orbits.tolist()
     lines = {tuple(sorted(p for p in places[a:b] if p >= 0)) for a, b in pairwise(found.starts.tolist())}
     return sorted(lines - {()}) if any(orbit[p] != orbit[line[0]] for line in lines for p in line) else []
+
+
+def _are_integers(formula: Formula) -> Flags:
+    """A guess: the clauses whose first three literals exclude one another. Of a gate's, only two do."""
+    is_clause, literals, starts = formula.bounds == 1, formula.literals.astype(np.int64), formula.starts[:-1]
+    pairs, long = starts[is_clause & (formula.sizes == 2)], np.flatnonzero(is_clause & (formula.sizes > 2))
+    count(calls=30, entries=40 * len(formula))
+    # A normalised clause is sorted, so each pair has one key. The last key is larger than any other.
+    keys = np.sort(np.append(literals[pairs] * formula.points + literals[pairs + 1], formula.points**2))
+    for i, j in combinations(range(3), 2):
+        wanted = (literals[starts[long] + i] ^ 1) * formula.points + (literals[starts[long] + j] ^ 1)
+        long = long[keys[keys.searchsorted(wanted)] == wanted]
+    return np.bincount(long, minlength=len(formula)) > 0

@@ -4,6 +4,7 @@ Most formulas hide nothing. So there is only a short trial at first, and more ti
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,8 @@ class Effort(NamedTuple):
     factor: float
     """The user's `--effort`, for the checks that have a budget of their own."""
     is_patient: bool = False
+    on_encodings: Callable[[], object] = tuple
+    """Called once several encodings have been found."""
 
     @staticmethod
     def for_pruning(formula: Formula, effort: float) -> "Effort":

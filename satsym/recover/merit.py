@@ -35,7 +35,8 @@ def is_a_count(constraint: Sum) -> bool:
 
 def interchangeable(block: Block) -> int:
     """The most inputs of equal weight."""
-    return max(max(Counter(_terms(c)).values()) for c in block.constraints)
+    # A table has hundreds of clauses, which are quick to count.
+    return max(len(c.weights) if c.bound == 1 else max(Counter(_terms(c)).values()) for c in block.constraints)
 
 
 def is_an_encoding(block: Block) -> bool:

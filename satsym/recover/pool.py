@@ -26,7 +26,8 @@ class _Entry(NamedTuple):
 
 
 class Pool:
-    def __init__(self, allowed: Flags) -> None:
+    def __init__(self, allowed: Flags, on_encodings: Callable[[], object] = tuple) -> None:
+        self._on_encodings = on_encodings
         self.open = allowed.copy()
         """What later guesses may still take for auxiliary. A count *closes* its auxiliaries and its inputs."""
         self.cover = np.zeros(len(allowed), np.int32)
@@ -55,6 +56,8 @@ class Pool:
         self.cover[auxiliaries] = np.maximum(self.cover[auxiliaries], len(auxiliaries))
         if entry.is_encoding:
             self.encodings += 1
+            if self.encodings == _PEERS:
+                self._on_encodings()
             self.enclosing[auxiliaries] = np.maximum(self.enclosing[auxiliaries], len(auxiliaries))
             self.is_input[block.inputs] |= interchangeable(block) == len(block.inputs) and not block.is_table
         if any(map(is_a_count, block.constraints)):

@@ -26,7 +26,7 @@ and the second one that stops at its bound. Nearly all the work is at the root, 
 def find_blocks(formula: Formula, protected: Flags, integers: Integers, budget: Budget, effort: Effort) -> Pool:
     """Blocks of a normalised formula. No protected variable is taken for an auxiliary one."""
     allowed = formula.used & ~protected[0::2] & ~formula.select(formula.bounds != 1).used
-    checker, pool = Checker(formula, allowed, integers), Pool(allowed)
+    checker, pool = Checker(formula, allowed, integers), Pool(allowed, effort.on_encodings)
     _Search(formula, checker, pool, Sieve(checker, pool, budget, effort.reward), effort.factor).run()
     return pool
 

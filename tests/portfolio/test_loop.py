@@ -130,9 +130,11 @@ def test_several_named_solvers_wait_for_the_head_start_too():
     assert not run.until(0.5) and len(run.of("Solver")) == 2
 
 
-@pytest.mark.parametrize(("when", "solved"), [(0.1, 0), (0.6, 1 + 8.35 / 2.05)])
-def test_a_good_prospect_prolongs_the_head_start_or_earns_half_the_time(when, solved):
-    run = Run({"Preprocessing": [(when, Prospect(is_good=True))]})
+@pytest.mark.parametrize(
+    ("when", "is_sure", "solved"), [(0.1, True, 0), (0.33, True, 0.1), (0.6, True, 1 + 8.35 / 2.05), (0.1, False, 4.73)]
+)
+def test_a_good_prospect_prolongs_the_head_start_or_earns_half_the_time(when, is_sure, solved):
+    run = Run({"Preprocessing": [(when, Prospect(True, is_sure))]})
     assert not run.until(10) and run.seconds()["Solver"] == about(solved)
 
 

@@ -402,3 +402,11 @@ def test_xors_that_are_all_cut_alike_are_joined_for_pruning_too():
             model.clauses += [[x * sign for x, sign in zip([*half, model.top], s, strict=True)] for s in signs]
     model.clauses += [c for column in columns_of(rows) for c in [column, *at_most(column, 2)]]
     assert order_of(model.clauses) == factorial(8) * factorial(6)
+
+
+@pytest.mark.parametrize(("encoding", "calls"), [("seqcounter", 1), ("pairwise", 0)])
+def test_the_portfolio_hears_of_encodings(encoding, calls):
+    heard, watch = [], Stopwatch()
+    watch.on_encodings = lambda: heard.append(1)
+    preprocess(load(satsym.generate("pigeonhole", 8, encoding=encoding)), Options(), watch)
+    assert len(heard) == calls

@@ -37,6 +37,8 @@ class Climbing(Search):
             # Finding the same symmetry again is no reason to hurry.
             if not has_symmetry:
                 watch.on_promise = lambda: emit(Prospect(is_good=True))
+            if options is self.state.options:
+                watch.on_encodings = lambda: emit(Prospect(is_good=True, is_sure=False))
             try:
                 pruning = preprocess(self.goal.problem, options, watch, self.state.proof)
             finally:
@@ -55,7 +57,8 @@ class Preprocessing(Climbing):
 
     def __init__(self, state: State, place: Place) -> None:
         super().__init__(state, place)
-        self.credit, state.input.is_pending = head_start(state.options, state.reading), True
+        self.credit = self._head_start = head_start(state.options, state.reading)
+        state.input.is_pending = True
 
     @staticmethod
     def suits(state: State) -> bool:
@@ -69,9 +72,12 @@ class Preprocessing(Climbing):
     def hear(self, event: Event, sender: Search) -> None:
         shares = self.place.shares
         match event:
+            case Prospect(is_good=True, is_sure=False) if sender is self and shares.high:
+                self.share = shares.high
             case Prospect(is_good=True) if sender is self and shares.high:
-                # Most of the formula looks symmetric, so a solver that has not begun would only have to begin again.
-                self.share, self.credit = shares.high, math.inf if self.credit > 0 else 0
+                # Most of the formula looks symmetric, so a solver that has hardly begun would only have to begin again.
+                is_early = self.state.input.is_pending and self.state.stood < 2 * self._head_start
+                self.share, self.credit = shares.high, math.inf if self.credit > 0 or is_early else 0
             case Attempt() | Prospect(is_good=False) if sender is self:
                 self.share, self.credit = shares.low or shares.usual, 0
 
