@@ -74,7 +74,7 @@ def _show_order(arguments: argparse.Namespace) -> int:
     def work(_: object) -> list[int]:
         watch = Stopwatch()
         problem = watch.read(lambda: read_input(arguments))
-        return preprocess_for_output(problem, options, watch, None, prune_anyway=False).order(problem.own_variables)
+        return preprocess_for_output(problem, options, watch, None, prune_anyway=True).order(problem.own_variables)
 
     options = Options(effort=arguments.effort, order=order_of(arguments))
     order = supervised(work, seconds_of(arguments.time_limit))

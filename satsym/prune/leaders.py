@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from satsym.mmc.exact import ExactMinimality
     from satsym.mmc.minimality import Minimality
 
-MINOR = 0.05
+_MINOR = 0.05
 
 
 class Leaders:
@@ -38,7 +38,7 @@ class Leaders:
         self.generators = self.structure.generators()
         self.weight = min(1, len(self.literals) / (1 + residual.used))
         """The part's share of the formula's literals."""
-        order = structured_order(self.generators, self.literals, residual, by_conflicts=self.weight >= MINOR)
+        order = structured_order(self.generators, self.literals, residual, by_conflicts=self.weight >= _MINOR)
         self.order = preference.applied(order, self.literals)
         if first is not None:
             self.order = self.order[np.argsort(~first[self.literals[self.order]], kind="stable")]
@@ -53,7 +53,7 @@ class Leaders:
 
         For a single involution they say all that there is to say. For a small corner of the formula, more hardly helps.
         """
-        return self.weight < MINOR or (len(self.generators) == 1 and not len(self.structure.others))
+        return self.weight < _MINOR or (len(self.generators) == 1 and not len(self.structure.others))
 
 
 class LexOrder(NamedTuple):

@@ -4,11 +4,13 @@ Each block is then an orbit of its own, and the group does not say how the block
 *line* is a sum, or the values of an integer, and runs along a row or a column through all its blocks.
 """
 
-from itertools import combinations, pairwise
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from satsym.arrays import Flags, Ints, ints
+from satsym import _native
+from satsym.arrays import Flags, Ints, Offsets, ints, ranges
 from satsym.budget import count
 from satsym.formula.formula import Formula
 from satsym.groups.permutation import identity
@@ -46,6 +48,9 @@ def _lines(formula: Formula, variables: Ints, orbits: Ints) -> list[Line]:
     place[variables] = np.arange(len(variables))
     inside = formula.totals((place >= 0).repeat(2)) > 1
     found = formula.select(inside & ((formula.bounds > 1) | _are_integers(formula)))
+    # An equation is two sums on the same variables.
+    on_variables = replace(found, literals=found.literals & ~1, bounds=np.ones_like(found.bounds), weights=None)
+    found = on_variables.take(_native.distinct_clauses(on_variables))
     # A variable lies on few lines. Sums that come in greater numbers, such as one for each rectangle, are none.
     totals = np.bincount(found.sizes, found.sizes)
     sizes = np.argsort(totals, kind="stable")
@@ -57,13 +62,18 @@ def _lines(formula: Formula, variables: Ints, orbits: Ints) -> list[Line]:
 
 
 def _are_integers(formula: Formula) -> Flags:
-    """A guess: the clauses whose first three literals exclude one another. Of a gate's, only two do."""
+    """A guess: the clauses in which each literal excludes the next, and the first the third. A gate's fails that."""
     is_clause, literals, starts = formula.bounds == 1, formula.literals.astype(np.int64), formula.starts[:-1]
     pairs, long = starts[is_clause & (formula.sizes == 2)], np.flatnonzero(is_clause & (formula.sizes > 2))
-    count(calls=30, entries=40 * len(formula))
+    count(calls=40, entries=40 * len(formula))
     # A normalised clause is sorted, so each pair has one key. The last key is larger than any other.
     keys = np.sort(np.append(literals[pairs] * formula.points + literals[pairs + 1], formula.points**2))
-    for i, j in combinations(range(3), 2):
-        wanted = (literals[starts[long] + i] ^ 1) * formula.points + (literals[starts[long] + j] ^ 1)
-        long = long[keys[keys.searchsorted(wanted)] == wanted]
-    return np.bincount(long, minlength=len(formula)) > 0
+
+    def exclude(first: Offsets, second: Offsets) -> Flags:
+        wanted = (literals[first] ^ 1) * formula.points + (literals[second] ^ 1)
+        return np.asarray(keys[keys.searchsorted(wanted)] == wanted)
+
+    long = long[exclude(starts[long], starts[long] + 2)]
+    places = ranges(starts[long], links := formula.sizes[long] - 1)
+    held = np.bincount(long.repeat(links), exclude(places, places + 1), len(formula))
+    return np.asarray((held > 0) & (held == formula.sizes - 1))

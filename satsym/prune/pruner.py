@@ -15,7 +15,7 @@ from satsym.formula.formula import Formula
 from satsym.groups.structure import ArrangedPart
 from satsym.options import Phase
 from satsym.proof.step import Step, clauses_of
-from satsym.prune.leaders import MINOR, Leaders
+from satsym.prune.leaders import Leaders
 from satsym.prune.ledger import Ledger
 from satsym.prune.orbit import candidate_orbits
 from satsym.prune.order import Preference
@@ -86,12 +86,7 @@ class Pruner:
         """Fix rows, or failing that single orbits. The rows' units leave too little of the group for the orbits."""
         if self.runs("sorting"):
             self._is_sparing = any(self._ask("sorting", self._to_sort(part), Budget(self._ticks_to_sort)))
-        if self.fix_rows([Rows(part.literals, group) for group in part.structure.symmetric], budget):
-            return
-        # A circuit has dozens of small parts, whose units seldom pay for a trial and another round of detection.
-        if self._counts_the_cost and len(part.literals) < MINOR * self.residual.used:
-            self.had_close_choice = True
-        else:
+        if not self.fix_rows([Rows(part.literals, group) for group in part.structure.symmetric], budget):
             self._fix_orbits(part, budget)
 
     def sort_rows(self, part: ArrangedPart) -> bool:

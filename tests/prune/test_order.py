@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations, product
 from random import Random
 
+import numpy as np
 import pytest
 from depth import seeds
 from encoders import matrix
@@ -22,6 +23,7 @@ from satsym.pipeline import preprocess, preprocess_again
 from satsym.portfolio import line_up
 from satsym.portfolio.searches.second_opinion import SecondOpinion
 from satsym.portfolio.searches.solver import PlainSolver, Solver
+from satsym.prune import lines
 from satsym.statistics import Stopwatch
 
 
@@ -41,8 +43,8 @@ def test_the_classes_of_a_matrix_are_ranked_alike_in_all_blocks_and_the_tightest
     """No 2 x 2 rectangle, and given degrees. Rows and columns with more ones have less choice."""
     rows, g, formula = matrix(7, 8), renaming(56, seed), CNFPlus()
     degrees = [[2, 2, 3, 3, 3, 4, 4], [2, 2, 2, 2, 3, 3, 3, 4]]
-    for lines, wanted in zip((rows, list(zip(*rows, strict=True))), degrees, strict=True):
-        for line, k in zip(lines, wanted, strict=True):
+    for family, wanted in zip((rows, list(zip(*rows, strict=True))), degrees, strict=True):
+        for line, k in zip(family, wanted, strict=True):
             formula.append([[g[x] for x in line], k], is_atmost=True)
             formula.append([[-g[x] for x in line], len(line) - k], is_atmost=True)
     for (one, other), columns in product(combinations(rows, 2), combinations(range(8), 2)):
@@ -194,3 +196,19 @@ def test_a_second_pruning_has_the_users_generators_and_the_recovered_sums():
 
 def test_the_shortest_name_of_the_output_still_works(command, tmp_path):
     assert command("break", "-", "--o", "f", input=dimacs([[1, 2]])).returncode == 0 and (tmp_path / "f").exists()
+
+
+def test_rows_and_columns_stay_lines_beside_longer_equations():
+    rows = np.arange(1, 145).reshape(12, 12)
+    scopes = [*rows.tolist(), *rows.T.tolist(), *(s for k in (1, 2, 3) for s in rows.reshape(k, -1).tolist())]
+    sums = [(tuple((sign * v, 1) for v in scope), 3) for scope in scopes for sign in (1, -1)]
+    formula = as_formula(sums, 144).normalised()
+    assert len(lines._lines(formula, rows.ravel(), rows.ravel() // 50)) == len(scopes)
+
+
+@pytest.mark.parametrize("guard", range(1, 6))
+def test_a_guarded_integer_is_no_line_wherever_its_guard_is_numbered(guard):
+    values = sorted({*range(1, 6)} - {guard})
+    for clause, is_integer in ([*values, -guard], False), (values, True):
+        formula = load([clause, *at_most(values, 1)]).hard.normalised()
+        assert lines._are_integers(formula).sum() == is_integer

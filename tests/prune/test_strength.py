@@ -136,3 +136,9 @@ def test_the_first_round_of_a_schedule_is_fixed(seed):
             model.clauses += [[-a, -b, -c, -d] for (a, b), (c, d) in combinations(zip(p, q, strict=True), 2)]
         pruned = satsym.break_symmetries(shuffled(model.clauses, Random(seed)))
         assert pruned.statistics.clauses["orbitopal"] >= 6 + 3 and within(10_000, pruned.clauses) is (weeks == 4)
+
+
+def test_fixing_refutes_a_small_core_of_a_large_formula():
+    random, clauses = Random(0), satsym.generate("counting", 9, 2).clauses
+    clauses += [[v * random.choice((1, -1)) for v in random.sample(range(100, 1100), 3)] for _ in range(4000)]
+    assert satsym.break_symmetries(clauses, without=["cardinality"]).added[-1] == []
