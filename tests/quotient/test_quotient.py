@@ -156,8 +156,9 @@ def test_a_long_start_is_no_reason_to_give_up(monkeypatch):
 def test_fingerprints_do_not_depend_on_the_numbering():
     for seed in seeds(40):
         clauses = planted(seed)[0]
-        one, other = (Quotient(load(c).hard.normalised(), ints([])) for c in (clauses, shuffled(clauses, Random(seed))))
-        assert next(iter(one.fingerprints())) in set(other.fingerprints()), seed
+        formulas = (load(c).hard.normalised() for c in (clauses, shuffled(clauses, Random(seed))))
+        one, other = (Quotient.of(formula, identity(formula.points)) for formula in formulas)
+        assert one is other is None or next(iter(one.fingerprints())) in set(other.fingerprints()), seed
 
 
 def test_the_memory_of_a_long_search_is_bounded(monkeypatch):
