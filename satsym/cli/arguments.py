@@ -81,7 +81,7 @@ def literals(text: str) -> list[range]:
     return spans
 
 
-def order_of(arguments: argparse.Namespace) -> tuple[int, ...]:
+def given_order(arguments: argparse.Namespace) -> tuple[int, ...]:
     if sum(map(len, arguments.order)) > _LONGEST_ORDER:
         raise UsageError(f"--order takes at most {_LONGEST_ORDER:,} variables")
     return tuple(chain.from_iterable(arguments.order))
@@ -181,7 +181,7 @@ def options_of(arguments: argparse.Namespace) -> Options:
         certified,
         arguments.binary_proof,
         arguments.trust_symmetries,
-        order=order_of(arguments),
+        order=given_order(arguments),
     )
     if options.trusted and arguments.quiet:
         say(f"satsym: warning: {TRUSTED}")

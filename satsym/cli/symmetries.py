@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from satsym.cli.arguments import Commands, add_input, add_order, order_of, positive, read_input
+from satsym.cli.arguments import Commands, add_input, add_order, given_order, positive, read_input
 from satsym.cli.progress import Progress, say
 from satsym.cli.signals import UNFINISHED, finishing
 from satsym.cli.streams import print_in_utf8
@@ -76,7 +76,7 @@ def _show_order(arguments: argparse.Namespace) -> int:
         problem = watch.read(lambda: read_input(arguments))
         return preprocess_for_output(problem, options, watch, None, prune_anyway=True).order(problem.own_variables)
 
-    options = Options(effort=arguments.effort, order=order_of(arguments))
+    options = Options(effort=arguments.effort, order=given_order(arguments))
     order = supervised(work, seconds_of(arguments.time_limit))
     finishing()
     if order:

@@ -46,8 +46,12 @@ class Numbering:
 
     def outer(self, literals: Ints, declared: int) -> Ints:
         """As `restore`, for some literals."""
-        names, shift = self.names, 2 * declared + 2 - len(self.names)
-        # Without a shift there are no gaps, and each literal is its own name.
-        if not shift:
-            return literals
-        return ints(np.where(literals < len(names), names.take(literals, mode="clip"), literals + shift))
+        return outer_literals(literals, self.names, declared)
+
+
+def outer_literals(literals: Ints, names: Ints, declared: int) -> Ints:
+    """Dense literals under their ascending `names`. Those that have none are new, and follow the declared ones."""
+    # Without a shift there are no gaps, and each literal is its own name.
+    if not (shift := 2 * declared + 2 - len(names)):
+        return literals
+    return ints(np.where(literals < len(names), names.take(literals, mode="clip"), literals + shift))

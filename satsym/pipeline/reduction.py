@@ -46,10 +46,8 @@ class Reduction:
         ledger = Ledger(dense.formula.variables, self._visible, writer)
         self._has_proof, self._given = proof is not None, given
         residual = Residual(given.formula if given else dense.formula, dense.frozen)
-        random, preference = (
-            Random(int(options.seed)),
-            Preference(self._numbering.inner(options.order), options.opinion),
-        )
+        random = Random(int(options.seed))
+        preference = Preference(self._numbering.inner(options.order), options.opinion)
         self._pruner = Pruner(residual, ledger, self._rules, random, self._effort, options.fixes_eagerly, preference)
         self._journal = Journal(watch, ledger)
         self._units = ints([])

@@ -50,11 +50,11 @@ class Pruning:
         """Whether it promises to more than halve the search that the other leaves."""
         return len(self.added) > 0 and self.bits > (other.bits if other else 0) + 1
 
-    @property
+    @cached_property
     def rests_on_an_order(self) -> bool:
         """Whether fixing has left most variables to the lex-leader clauses, and more than a single swap."""
         ordered = sum(len(part.literals) for part in self.leaders if sum(map(len, [part.others, *part.swaps])) > 1)
-        return ordered > 0 and self.symmetric is not None and ordered > self.symmetric.formula.used.sum()
+        return self.symmetric is not None and ordered > self.symmetric.formula.used.sum()
 
     def order(self, variables: int) -> list[int]:
         """The DIMACS literals along which assignments are compared, part after part, of the first so many variables."""

@@ -7,7 +7,7 @@ import numpy as np
 from satsym.arrays import Flags, Ints, distinct, ints
 from satsym.errors import CheckError, InputError, UsageError
 from satsym.formula.formula import Formula, from_dimacs, to_dimacs
-from satsym.formula.numbering import Numbering
+from satsym.formula.numbering import Numbering, outer_literals
 from satsym.formula.problem import Problem
 from satsym.groups.permutation import Permutation, identity, sparse_orbits
 from satsym.options import Options
@@ -64,8 +64,7 @@ class Restriction:
 
     def outer(self, literals: Ints) -> Ints:
         """The input's literal that stands for each of the quotient's. New ones follow the input's."""
-        own, shift = self._representatives, len(self._least) - len(self._representatives)
-        return ints(np.where(literals < len(own), own.take(literals, mode="clip"), literals + shift))
+        return outer_literals(literals, self._representatives, self._stated.variables)
 
     def _renamed(self, formula: Formula) -> Formula:
         return formula.renamed(len(self._representatives) // 2 - 1, self.names)
@@ -81,6 +80,8 @@ def _recovered(whole: Problem, options: Options, shown: Ints | None) -> tuple[Fo
     elsewhere = [whole.xors.literals, *(g.support for g in whole.invariant)]
     elsewhere += [whole.soft.clauses.literals] if whole.soft else []
     kept = distinct(np.concatenate([whole.frozen, *(x >> 1 for x in elsewhere), *([] if shown is None else [shown])]))
+    if len(kept) == whole.variables:
+        return whole.constraints, None
     numbering = Numbering(whole.constraints)
     formula = numbering.formula.normalised()
     effort = Effort.for_pruning(formula, options.effort)

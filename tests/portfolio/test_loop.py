@@ -208,7 +208,8 @@ def test_an_incomplete_search_cannot_end_a_run_with_none():
 
 
 def symmetric(bits):
-    return replace(found := attempt(bits), pruning=replace(found.pruning, symmetric=object()))
+    view = SymmetricFormula(load([[1, 2]]).hard, np.arange(6), [])
+    return replace(found := attempt(bits), pruning=replace(found.pruning, symmetric=view))
 
 
 def test_quotients_get_a_burst_then_a_small_share_and_less_when_they_run_dry():
@@ -242,9 +243,8 @@ def test_what_a_quotient_refutes_is_no_bound(deciding):
 
 def ordered():
     """An attempt that leaves both variables to lex-leader clauses."""
-    view = SymmetricFormula(load([[1, 2]]).hard, np.arange(6), [])
     part = LexOrder(np.arange(2, 6), np.array([0, 2]), [], [None, None])
-    return replace(found := attempt(9), pruning=replace(found.pruning, symmetric=view, leaders=[part]))
+    return replace(found := symmetric(9), pruning=replace(found.pruning, leaders=[part]))
 
 
 NO_QUOTIENTS = Options(without=frozenset({"quotient"}))
